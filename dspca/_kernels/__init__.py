@@ -1,0 +1,1 @@
+"""The compiled loops, one module an algorithm. They trust their arguments."""

@@ -1,0 +1,48 @@
+"""Refuse a job that cannot fit, before it starts."""
+
+import contextlib
+import math
+import os
+import sys
+from pathlib import Path
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def _capacity() -> float:
+    """Bytes: the least of the machine's memory, a container's, and the free address space."""
+    limits = [math.inf]
+    if sys.platform != "win32":
+        import resource
+
+        page = os.sysconf("SC_PAGE_SIZE")
+        limits.append(page * os.sysconf("SC_PHYS_PAGES"))
+        for path in _CONTAINER_LIMITS:
+            with contextlib.suppress(OSError, ValueError):
+                limits.append(int(Path(path).read_text()))
+        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if cap != resource.RLIM_INFINITY:
+            with contextlib.suppress(OSError):
+                cap -= page * int(Path("/proc/self/statm").read_text().split()[0])
+            limits.append(cap)
+    return min(limits)
+
+
+def require_memory(doubles: float, job: str, remedy: str) -> None:
+    """Raise ValueError unless there is room for so many float64 values."""
+    needed = 8.0 * doubles
+    if needed > 2**25 and needed > (capacity := _capacity()):
+        raise ValueError(
+            f"{job} needs about {needed / 1e9:,.1f} GB of memory, and there is "
+            f"{capacity / 1e9:,.1f} GB; {remedy}"
+        )
+
+
+def require_matrices(count: float, n: int) -> None:
+    """Raise ValueError unless there is room for `count` dense n x n matrices."""
+    require_memory(
+        count * n * n,
+        f"working on dense {n:,} x {n:,} matrices",
+        "give the samples to sparse_pca or cvx_spca, or a corpus to corpus_spca: "
+        "they never form the whole covariance",
+    )

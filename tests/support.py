@@ -1,0 +1,158 @@
+"""Test inputs, and answers found without the package."""
+
+import functools
+import gzip
+import itertools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.linalg
+import scipy.sparse
+
+ROOT = Path(__file__).parent.parent
+
+
+def need(available, reason):
+    """Skip on a user's machine, and fail in CI."""
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def data_path(name):
+    path = Path(os.environ.get("DSPCA_DATA", "")) / name
+    need("DSPCA_DATA" in os.environ and path.exists(), f"DSPCA_DATA does not hold {name}")
+    return path
+
+
+@functools.cache
+def genes(name, count=None):
+    pandas = pytest.importorskip("pandas")
+    if name == "lymphoma":
+        return pandas.read_csv(data_path("lymphoma_alizadeh.csv.gz")).iloc[:, 2:].to_numpy()
+    X = np.log(pandas.read_csv(data_path("colon_alon.csv.gz")).iloc[:, 3:].to_numpy())
+    X = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, ddof=1, keepdims=True)
+    return X[:, np.argsort(-X.var(axis=0), kind="stable")[:count]]
+
+
+def load_docword(path):
+    with gzip.open(path) as file:
+        documents, words, _ = (int(file.readline()) for _ in range(3))
+        rows, columns, counts = np.loadtxt(file, dtype=int).T
+    return scipy.sparse.csr_array((counts, (rows - 1, columns - 1)), shape=(documents, words))
+
+
+def python(*arguments, cwd=None, check=True, **environment):
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        cwd=cwd,
+        env={**os.environ, "MPLBACKEND": "agg", **environment},
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert done.returncode == 0 or not check, done.stderr
+    return done
+
+
+def gram(F):
+    return F.T @ F
+
+
+FAMILIES = {
+    "noise": lambda random, F: gram(F) / len(F),
+    "indefinite": lambda random, F: F + F.T,
+    "low rank": lambda random, F: gram(F[: len(F) // 5 + 1]),
+    "tied blocks": lambda random, F: scipy.linalg.block_diag(*[gram(F[:, : len(F) // 3 + 1])] * 3),
+    "duplicates": lambda random, F: gram(F[:, random.integers(len(F) // 2 + 1, size=len(F))]),
+    "equicorrelated": lambda random, F: (1 + np.eye(len(F))) / 2,
+    "negative": lambda random, F: -gram(F),
+    "autoregressive": lambda random, F: scipy.linalg.toeplitz(0.8 ** np.arange(len(F))),
+    "integers": lambda random, F: np.round(F + F.T),
+    "uneven": lambda random, F: gram(F * np.exp(2 * random.normal(size=len(F)))),
+}
+
+
+def matrix(family, n, seed=0):
+    random = np.random.default_rng(seed)
+    return FAMILIES[family](random, random.normal(size=(n, n)))
+
+
+def typical_rho(A, quantile=0.6):
+    sizes = np.abs(A[np.triu_indices(len(A), 1)])
+    return float(np.quantile(sizes[sizes > 0], quantile)) if sizes.any() else 0.5
+
+
+def planted(samples, variables, size, seed=0, strength=1.0):
+    random = np.random.default_rng(seed)
+    X = random.normal(size=(samples, variables))
+    support = np.sort(random.choice(variables, size, replace=False))
+    X[:, support] += strength * random.normal(size=(samples, 1)) * random.choice([-1, 1], size)
+    return X, support
+
+
+def factor_data(samples, variables, seed=0):
+    random = np.random.default_rng(seed)
+    mixing = random.normal(size=(3, variables)) * (random.random((3, variables)) < 0.5)
+    return random.normal(size=(samples, 3)) @ mixing + random.normal(size=(samples, variables))
+
+
+def best_variance(A, k):
+    subsets = np.array(list(itertools.combinations(range(len(A)), k)))
+    return np.linalg.eigvalsh(A[subsets[:, :, None], subsets[:, None, :]])[:, -1].max()
+
+
+def clarabel(A, rho=0, k=None):
+    import cvxpy as cp
+
+    X = cp.Variable(A.shape, PSD=True)
+    limits = [cp.trace(X) == 1] + ([] if k is None else [cp.sum(cp.abs(X)) <= k])
+    problem = cp.Problem(cp.Maximize(cp.trace(A @ X) - rho * cp.sum(cp.abs(X))), limits)
+    return problem.solve("CLARABEL", tol_gap_abs=1e-9, tol_gap_rel=1e-9, tol_feas=1e-9)
+
+
+def assert_certified(A, result, rho=None, k=None, tol=1e-6):
+    """Recompute feasibility and the gap from X and U alone."""
+    X, U, x, size = result["X"], result["U"], result["x"], np.abs(A).max()
+    rho = result["rho"] if rho is None else rho
+    assert np.array_equal(X, X.T)
+    assert np.abs(U - U.T).max() <= 1e-14 * size
+    assert np.abs(U).max() <= rho
+    assert np.trace(X) == pytest.approx(1, abs=1e-12)
+    used = X.any(axis=0)
+    values = np.linalg.eigvalsh(X[np.ix_(used, used)])
+    assert values[0] >= -1e-12
+    primal, dual = np.vdot(A, X), np.linalg.eigvalsh(A + U)[-1]
+    if k is None:
+        primal -= rho * np.abs(X).sum()
+    else:
+        assert np.abs(X).sum() <= k * (1 + 1e-12)
+        dual += rho * k
+    rounding = 1e-13 * (size + rho)
+    assert dual - primal <= max(tol * abs(dual), max(tol**2, 1e-12) * size, rounding)
+    assert result["upper_bound"] >= dual - rounding
+    assert result["objective"] == pytest.approx(primal, rel=1e-11, abs=100 * rounding)
+    assert result["converged"] is True
+    assert np.allclose(X @ x, values[-1] * x, atol=1e-9)
+    assert np.linalg.norm(x) == pytest.approx(1)
+    assert x[np.abs(x).argmax()] > 0
+
+
+def topic_counts():
+    """120 documents by 30 words, with two topics and some empty documents."""
+    random = np.random.default_rng(0)
+    counts = random.poisson(0.25, (120, 30))
+    for first in (0, 3):
+        counts[:, first : first + 3] += random.poisson(9, (120, 3)) * (
+            random.random((120, 1)) < 0.3
+        )
+    counts[[0, 7, 119]] = 0
+    return counts
+
+
+def docword(counts):
+    entries = [f"{i + 1} {j + 1} {counts[i, j]}" for i, j in np.argwhere(counts)]
+    return "\n".join([*map(str, (*counts.shape, len(entries))), *entries, ""])
