@@ -1,0 +1,3 @@
+from dspca._results import Floats
+
+def ascend(A: Floats, rho: float, first: int) -> tuple[float, Floats]: ...
