@@ -1,0 +1,43 @@
+"""A corpus's covariance: one pass for the variances, and another for each set of kept words."""
+
+import numpy as np
+
+from dspca._covariance import Covariance
+from dspca._results import Floats, Indices
+from dspca.corpus._passes import Corpus
+from dspca.corpus._pieces import Task
+
+
+class CorpusCovariance(Covariance):
+    """`wanted` is the number of words in all the components together."""
+
+    def __init__(self, corpus: Corpus, weighting: str, wanted: int, limit: int) -> None:
+        self.corpus, self.weighting, self.wanted = corpus, weighting, wanted
+        self.mean, squares = corpus.total(Task(weighting, corpus.words)).T / corpus.documents
+        super().__init__(np.maximum(squares - self.mean**2, 0), limit)
+        cancelled = squares * 1e-7 > self.variances.max()
+        if cancelled.any() and self.variances.max() > 0:
+            raise ValueError(
+                f"the weights of word {cancelled.argmax() + 1} (counting from 1) are so large and "
+                "so alike that streamed sums lose their variance; give the matrix to sparse_pca"
+            )
+
+    def affordable(self) -> int:
+        return min(len(self.held) - self.wanted, self.limit)
+
+    def _plan(self, variables: Indices) -> Indices:
+        """A pass is dear, so take as well the words that later components will probably need."""
+        order = np.argsort(-self.variances, kind="stable")
+        last = self.variances[order[min(self.wanted, len(order)) - 1]]
+        likely = min(int(np.count_nonzero(self.variances > last / 7)), 1000)
+        size = min(
+            max(likely, len(variables) + self.wanted, 2 * len(self.held)), self.limit + self.wanted
+        )
+        return np.union1d(np.union1d(variables, self.held), order[:size])
+
+    def _form(self, variables: Indices) -> Floats:
+        products = self.corpus.total(Task(self.weighting, self.corpus.words, variables))
+        block = (products + products.T) / self.corpus.documents
+        block -= np.outer(self.mean[variables], self.mean[variables])
+        np.fill_diagonal(block, self.variances[variables])
+        return block

@@ -1,0 +1,154 @@
+"""The map step of a pass: pieces of the input, each of which a worker can tally alone."""
+
+import io
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from dspca._kernels.docword import Parser
+from dspca._kernels.tally import PairTally, WordTally
+from dspca._results import Floats, Indices
+from dspca.corpus._formats import Shard, open_lines
+
+PIECE_BYTES = 2**24
+CHUNK_BYTES = 2**18  # Read at a time, so that it is parsed from the cache.
+LONGEST_LINE = 2**16
+
+
+@dataclass(frozen=True)
+class Task:
+    """What to sum: every word's weights, or else the products of the `kept` words' weights."""
+
+    weighting: str
+    words: int
+    kept: Indices | None = None
+
+    def tally(self) -> WordTally | PairTally:
+        if self.kept is None:
+            return WordTally(self.weighting, self.words)
+        return PairTally(self.weighting, self.words, self.kept)
+
+
+@dataclass
+class Outcome:
+    sums: Floats
+    entries: int
+    shard: int = 0
+    lines: int = 0
+    first_line: int = 0
+    edges: list[Any] = field(default_factory=list)
+    fault: str = ""  # On the line after `lines`.
+    quotation: str = ""
+
+
+@dataclass(frozen=True)
+class MatrixPiece:
+    task: Task
+    rows: Any
+
+    def run(self) -> Outcome:
+        tally, rows = self.task.tally(), self.rows
+        tally.add_rows(
+            rows.data.astype(float), rows.indices.astype(np.intc), rows.indptr.astype(np.intp)
+        )
+        return Outcome(tally.sums, rows.nnz)
+
+
+@dataclass(frozen=True)
+class FilePiece:
+    """The lines that begin in a `span` of a shard's bytes, or those in `text`, or else all."""
+
+    task: Task
+    number: int
+    shard: Shard
+    span: range | None = None
+    text: bytes | None = None
+
+    def run(self) -> Outcome:
+        tally, shard = self.task.tally(), self.shard
+        parser = Parser(tally, shard.documents, shard.words, shard.pattern, True)
+        fault = quotation = ""
+        for chunk in self._chunks():
+            before = parser.lines
+            if fault := parser.feed(chunk):
+                line = next(itertools.islice(io.BytesIO(chunk), parser.lines - before, None))
+                quotation = line[:60].decode(errors="replace").strip()
+                break
+        return Outcome(
+            tally.sums,
+            parser.entries,
+            self.number,
+            parser.lines,
+            parser.first_line,
+            parser.edges(),
+            fault,
+            quotation,
+        )
+
+    def _chunks(self) -> Iterator[bytes]:
+        if self.text is not None:
+            yield self.text
+        elif self.span is None:
+            yield from _stream(self.shard, CHUNK_BYTES)
+        else:
+            with self.shard.path.open("rb") as file:
+                file.seek(self.span.start - 1)
+                file.readline(LONGEST_LINE)  # It belongs to the piece before.
+                while (left := self.span.stop - file.tell()) > 0 and (
+                    chunk := file.read(min(left, CHUNK_BYTES))
+                ):
+                    yield (
+                        chunk
+                        if chunk.endswith(b"\n")
+                        else chunk + _ending(file.readline(LONGEST_LINE))
+                    )
+
+
+def run(piece: Any) -> Outcome:
+    return piece.run()
+
+
+def split_matrix(task: Task, matrix: Any) -> Iterator[MatrixPiece]:
+    marks = np.arange(0, max(matrix.nnz, 1), PIECE_BYTES // 12)
+    cuts = np.unique([*np.searchsorted(matrix.indptr, marks), matrix.shape[0]])
+    for first, last in itertools.pairwise(cuts):
+        yield MatrixPiece(task, matrix[first:last])
+
+
+def split_files(task: Task, shards: list[Shard], local: bool) -> Iterator[FilePiece]:
+    """A stream cannot be entered midway: local threads share its text, or one worker reads it."""
+    for number, shard in enumerate(shards):
+        if shard.seekable:
+            end = max(shard.path.stat().st_size, shard.start + 1)
+            for start in range(shard.start, end, PIECE_BYTES):
+                yield FilePiece(
+                    task, number, shard, span=range(start, min(start + PIECE_BYTES, end))
+                )
+        elif local:
+            for text in itertools.chain([b""], _stream(shard, PIECE_BYTES // 2)):
+                yield FilePiece(task, number, shard, text=text)
+        else:
+            yield FilePiece(task, number, shard)
+
+
+def _stream(shard: Shard, size: int) -> Iterator[bytes]:
+    """Whole lines after the header."""
+    read: Callable[[int], bytes]
+    with open_lines(shard.path) as (read, _):
+        rest = read(shard.start)[shard.start :]
+        while chunk := read(size):
+            lines, newline, rest = (rest + chunk).rpartition(b"\n")
+            yield lines + newline
+            if len(rest) >= LONGEST_LINE:
+                break
+        yield _ending(rest)
+
+
+def _ending(text: bytes) -> bytes:
+    """Close a last line. One that is too long is spoilt, so that its rest is never lost unseen."""
+    if text.endswith(b"\n"):
+        return text
+    return text + (b"\n...\n" if len(text) >= LONGEST_LINE else b"\n")

@@ -1,0 +1,128 @@
+"""corpus_spca: the arguments and the result."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from dspca import _checks as check
+from dspca._component import SOLVERS, Effort, fit_component
+from dspca._components import fit_components, plan, warn_if_unconverged
+from dspca._kernels.tally import WEIGHTINGS
+from dspca._results import CorpusResult
+from dspca._threads import serial_blas
+from dspca.corpus._formats import read_vocabulary
+from dspca.corpus._moments import CorpusCovariance
+from dspca.corpus._passes import Corpus
+
+
+def corpus_spca(
+    source: Any,
+    k: Any = 5,
+    n_components: Any = 5,
+    *,
+    vocab: Any = None,
+    weighting: Any = "log",
+    deflation: Any = "remove",
+    executor: Any = None,
+    method: Any = "sdp",
+    max_words: Any = 2000,
+    tol: Any = 1e-3,
+    maxiter: Any = 5000,
+    encoding: str | None = None,
+    progress: Any = None,
+) -> CorpusResult:
+    """Find topics of exactly k words in a corpus of any length, in about two passes over it.
+
+    The first pass finds every word's variance, and the second the covariance of the words that
+    vary enough to matter. It reads again if a later component turns out to need more.
+
+    Parameters
+    ----------
+    source : path, list of paths, or sparse matrix of shape (documents, words)
+        UCI docword or Matrix Market files, plain or gzip, in document order. Each of several
+        shards has its own header, and numbers its documents from 1. Repeated entries are added.
+    k : int or sequence of int
+        The words in every component, or in each.
+    n_components : int
+        If it is left at 5, a sequence `k` gives the number.
+    vocab : path, sequence of str or mapping, optional
+        A file of one word a line, the words themselves, or a vectorizer's `vocabulary_`.
+    weighting : {"log", "count", "binary"}
+        "log" is log(1 + count), which keeps one odd document from making a topic.
+    deflation, method, tol, maxiter
+        As in `sparse_pca`, with `method` "sdp" or "bca".
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Where to run the passes. By default on every local core.
+    max_words : int
+        The most words to solve a component on. If more could matter, the bound is looser, and a
+        warning says so.
+    encoding : str, optional
+        Of the vocabulary file, if it is not Unicode or Windows-1252.
+    progress : bool, optional
+        By default long passes show a bar in a terminal or a notebook.
+
+    Returns
+    -------
+    dict
+        The keys of `sparse_pca`, with the number of documents as divisor. `upper_bound` holds for
+        the whole vocabulary. Also:
+
+        n_kept : int
+        kept : ndarray of bool, shape (words,)
+            The words whose covariance was formed.
+        word_variance : ndarray, shape (words,)
+        n_documents, passes : int
+        weighting : str
+
+    Examples
+    --------
+    >>> import dspca, scipy.sparse
+    >>> counts = scipy.sparse.csr_array([[4, 3, 0, 1], [5, 2, 1, 0], [0, 0, 1, 1], [0, 0, 0, 0]])
+    >>> dspca.corpus_spca(counts, 2, 1, vocab=["gene", "cell", "the", "of"])["features"]
+    [['gene', 'cell']]
+    """
+    weighting = check.choice(weighting, "weighting", WEIGHTINGS)
+    effort = Effort.checked(method, tol, maxiter, list(SOLVERS))
+    limit = check.count(max_words, "max_words")
+    progress = None if progress is None else check.flag(progress, "progress")
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError("executor must be a concurrent.futures.Executor or a Dask Client")
+    corpus = Corpus(source, executor, progress)
+    names = read_vocabulary(corpus.names if vocab is None else vocab, corpus.words, encoding)
+    sizes, deflation = plan(k, n_components, deflation, corpus.words, usual=5)
+    if max(sizes) > limit:
+        raise ValueError(f"k = {max(sizes)} is more than max_words = {limit}; raise that")
+    covariance = CorpusCovariance(corpus, weighting, sum(sizes), limit)
+    with serial_blas:
+        found, adjusted = fit_components(
+            covariance,
+            sizes,
+            deflation,
+            lambda matrix, k, start: fit_component(matrix, k, effort, start),
+            names,
+        )
+    warn_if_unconverged(found)
+    if found["bound_is_loose"].any():
+        warnings.warn(
+            f"upper_bound is true but loose for {found['bound_is_loose'].sum()} of the components, "
+            f"because too many words could matter ({len(covariance.held):,} were kept); "
+            "a larger max_words may tighten it, unless the topic is no stronger than noise",
+            stacklevel=2,
+        )
+    kept = np.zeros(corpus.words, dtype=bool)
+    kept[covariance.held] = True
+    return {
+        **found,
+        "adjusted_variance": adjusted,
+        "mean": covariance.mean,
+        "scale": np.ones(corpus.words),
+        "weighting": weighting,
+        "n_documents": corpus.documents,
+        "n_kept": len(covariance.held),
+        "kept": kept,
+        "word_variance": covariance.variances,
+        "passes": corpus.passes,
+    }

@@ -1,0 +1,214 @@
+import gzip
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+from support import best_variance, data_path, docword, load_docword, topic_counts
+
+import dspca
+from dspca.corpus import _pieces
+
+COUNTS = topic_counts()
+WEIGHTS = {"log": np.log1p, "count": np.asarray, "binary": np.sign}
+
+
+@pytest.fixture(params=[97, 2**24])
+def piece_size(request, monkeypatch):
+    monkeypatch.setattr(_pieces, "PIECE_BYTES", request.param)
+
+
+def assert_same(result, counts=COUNTS, weighting="log"):
+    X = WEIGHTS[weighting](counts)
+    expected = dspca.sparse_pca(np.cov(X.T, bias=True), 3, 2, covariance=True, deflation="remove")
+    for key in ("loadings", "variance", "adjusted_variance", "total_variance"):
+        assert np.allclose(result[key], expected[key], rtol=1e-9, atol=1e-9)
+    assert np.allclose(result["upper_bound"], expected["upper_bound"], rtol=4e-3)
+    assert np.allclose(result["mean"], X.mean(axis=0))
+
+
+def fit(tmp_path, content, **options):
+    (tmp_path / "corpus").write_bytes(content.encode() if isinstance(content, str) else content)
+    return dspca.corpus_spca(tmp_path / "corpus", 3, 2, **options)
+
+
+@pytest.mark.parametrize("weighting", WEIGHTS)
+@pytest.mark.parametrize("method", ["sdp", "bca"])
+def test_files_and_matrices_equal_the_computation_in_memory(tmp_path, weighting, method):
+    options = {"weighting": weighting, "method": method}
+    result = fit(tmp_path, docword(COUNTS), **options)
+    assert_same(result, weighting=weighting)
+    assert_same(
+        dspca.corpus_spca(scipy.sparse.coo_matrix(COUNTS), 3, 2, **options), weighting=weighting
+    )
+    X = WEIGHTS[weighting](COUNTS)
+    assert np.allclose(dspca.transform(result, COUNTS), (X - X.mean(axis=0)) @ result["loadings"])
+
+
+VARIATIONS = {
+    "plain": str.encode,
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "crlf": lambda text: text.replace("\n", "\r\n"),
+    "cr": lambda text: text.replace("\n", "\r"),
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "tabs": lambda text: text.replace(" ", "\t"),
+    "blanks": lambda text: "\n " + text.replace("\n", " \n\n  "),
+    "no final newline": str.rstrip,
+    "decimals": lambda text: text.replace("\n", ".000000000000000000e+00\n"),
+}
+
+
+@pytest.mark.parametrize("variation", VARIATIONS)
+def test_ordinary_variations(tmp_path, variation, piece_size):
+    assert_same(fit(tmp_path, VARIATIONS[variation](docword(COUNTS))))
+
+
+def test_repeated_and_unsorted_words_are_added(tmp_path, piece_size):
+    lines = [
+        f"{i + 1} {j + 1} {COUNTS[i, j] / 2}"
+        for i, row in enumerate(COUNTS)
+        for j in [*row.nonzero()[0][::-1]] * 2
+    ]
+    assert_same(fit(tmp_path, "\n".join([*map(str, (*COUNTS.shape, len(lines))), *lines])))
+
+
+@pytest.mark.parametrize("field", ["integer", "real", "pattern"])
+def test_matrix_market(tmp_path, field):
+    counts = {"integer": COUNTS, "real": COUNTS * 0.37, "pattern": np.sign(COUNTS)}[field]
+    scipy.io.mmwrite(tmp_path / "c.mtx", scipy.sparse.csr_array(counts), field=field)
+    assert_same(dspca.corpus_spca(tmp_path / "c.mtx", 3, 2), counts)
+
+
+def test_column_order_says_how_to_fix_it(tmp_path, piece_size):
+    scipy.io.mmwrite(tmp_path / "c.mtx", scipy.sparse.csc_array(COUNTS))
+    line = 4 + np.count_nonzero(COUNTS[:, 0])
+    with pytest.raises(ValueError, match=rf"c.mtx, line {line}\b.*document order.*mmread"):
+        dspca.corpus_spca(tmp_path / "c.mtx", 3, 2)
+    assert_same(dspca.corpus_spca(scipy.io.mmread(tmp_path / "c.mtx"), 3, 2))
+
+
+def test_shards_on_worker_processes(tmp_path):
+    (tmp_path / "a").write_text(docword(COUNTS[:50]))
+    (tmp_path / "b").write_bytes(gzip.compress(docword(COUNTS[50:]).encode()))
+    with ProcessPoolExecutor(2, get_context("spawn")) as executor:
+        assert_same(dspca.corpus_spca([tmp_path / "a", tmp_path / "b"], 3, 2, executor=executor))
+    (tmp_path / "b").write_text(docword(COUNTS[:, 1:]))
+    with pytest.raises(ValueError, match="share one vocabulary"):
+        dspca.corpus_spca([tmp_path / "a", tmp_path / "b"])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_vocabularies(tmp_path, encoding):
+    words = [f"café {i}…" for i in range(COUNTS.shape[1])]
+    (tmp_path / "vocab").write_bytes(("\r\n".join(words) + "\r\n\r\n").encode(encoding))
+    for vocab in (
+        tmp_path / "vocab",
+        words,
+        {word: i for i, word in reversed(list(enumerate(words)))},
+    ):
+        assert fit(tmp_path, docword(COUNTS), vocab=vocab)["feature_names"] == words
+    (tmp_path / "vocab").write_text("one\ntwo\n")
+    with pytest.raises(ValueError, match="vocab: the vocabulary has 2 words"):
+        fit(tmp_path, docword(COUNTS), vocab=tmp_path / "vocab")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("40 999 1", "word id"),
+        ("40 0 1", "word id"),
+        ("999 1 1", "document id"),
+        ("0 1 1", "document id"),
+        ("1 1 1", "document order"),
+        ("40 1 -2", "count must"),
+        ("40 1 nan", "expected"),
+        ("40 1", "expected"),
+        ("40 1 1 1", "expected"),
+        ("40 18446744073709551617 1", "word id"),
+    ],
+)
+def test_a_bad_line_is_named(tmp_path, line, message, piece_size):
+    lines = docword(COUNTS).splitlines()
+    place = 3 + np.count_nonzero(COUNTS[:40])
+    lines.insert(place, line)
+    with pytest.raises(ValueError, match=rf"corpus, line {place + 1}\b.*{message}"):
+        fit(tmp_path, "\n".join(lines))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (docword(COUNTS).rsplit("\n", 3)[0], "cut short"),
+        (docword(COUNTS) + "120 1 1\n", "correct the header"),
+        (gzip.compress(docword(COUNTS).encode())[:-30], "gzip stream is cut short"),
+        (b"", "header must give three"),
+        ("doc word count\n1 1 1\n", "whole numbers"),
+        ("5\n99999999999\n1\n1 1 1\n", "99,999,999,999 words"),
+        ("5\n9\n99999999999\n1 1 1\n", "99,999,999,999 entries"),
+        ("-5\n9\n1\n1 1 1\n", "-5 documents"),
+        ("%%MatrixMarket matrix coordinate real symmetric\n9 9 0\n", "cannot be streamed"),
+        ("5\n9\n2\n1 1 1" + " " * 400000 + "2 2 2\n", "expected"),
+    ],
+    ids=range(10),
+)
+def test_a_bad_file_is_named(tmp_path, content, message):
+    with pytest.raises(ValueError, match=f"corpus.*{message}"):
+        fit(tmp_path, content)
+
+
+def test_it_reads_again_when_a_later_component_needs_more_words():
+    random = np.random.default_rng(0)
+    counts = random.poisson(np.r_[[1] * 230, [0] * 10], (20000, 240))
+    counts[:, :10] += 20 * (random.random((20000, 1)) < 0.5)
+    counts[:, -10:] = random.random((20000, 1)) < 0.16  # The faintest words make the second topic.
+    result = dspca.corpus_spca(scipy.sparse.csr_array(counts), 10, 2, weighting="count")
+    assert result["passes"] > 2
+    assert result["loadings"][:, 1].nonzero()[0].tolist() == list(range(230, 240))
+
+
+@pytest.mark.parametrize("deflation", ["remove", "projection", "schur", "hotelling"])
+def test_with_too_few_words_the_bound_is_loose_but_true(deflation):
+    with pytest.warns(UserWarning, match="true but loose"):
+        result = dspca.corpus_spca(COUNTS[:, 4:], 3, 1, max_words=3, deflation=deflation)
+    assert result["bound_is_loose"][0] and result["n_kept"] < 10
+    assert result["upper_bound"][0] >= best_variance(
+        np.cov(np.log1p(COUNTS[:, 4:]).T, bias=True), 3
+    )
+
+
+def test_memory_does_not_follow_the_documents(tmp_path):
+    tracemalloc.start()
+    result = fit(tmp_path, docword(COUNTS).replace("120", str(10**10), 1))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2e7
+    assert np.allclose(result["mean"] * 1e10, np.log1p(COUNTS).sum(axis=0))
+
+
+def test_progress(tmp_path, capsys):
+    fit(tmp_path, docword(COUNTS))
+    assert capsys.readouterr().err == ""
+    fit(tmp_path, docword(COUNTS), progress=True)
+    assert "pass 2: 100%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "variances"),
+    [
+        ("kos", [0.9701, 0.6371, 0.5809]),
+        ("nips_min21", [3.7837, 3.1602, 2.2455]),
+        ("ohsumed", [0.6998, 0.2851, 0.2040]),
+    ],
+)
+def test_real_corpora(name, variances):
+    path = data_path(f"bow/docword.{name}.txt.gz")
+    result = dspca.corpus_spca(path, 5, 3, vocab=data_path(f"bow/vocab.{name}.txt"))
+    assert (result["variance"] >= np.array(variances) - 5e-5).all()
+    X = load_docword(path).log1p()
+    expected = dspca.sparse_pca(X, 5, 3, deflation="remove")
+    assert np.allclose(result["loadings"], expected["loadings"], atol=1e-8)
+    assert np.allclose(result["variance"], expected["variance"] * (1 - 1 / X.shape[0]))
