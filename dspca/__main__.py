@@ -1,0 +1,8 @@
+"""python -m dspca"""
+
+import sys
+
+from dspca._cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())
