@@ -1,0 +1,60 @@
+# %% [markdown]
+# # A MATLAB script, line for line
+# Sweep rho, threshold x, and bound the variance. Each MATLAB line stands above its Python line.
+
+# %%
+import tempfile
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+from course import save
+from scipy.io import loadmat, savemat
+
+from dspca import DSPCA, pitprops
+
+folder = tempfile.TemporaryDirectory()
+problem, results = Path(folder.name, "problem.mat"), Path(folder.name, "results.mat")
+savemat(problem, {"A": pitprops()[0], "gapchange": 3e-3, "maxiter": 3000.0})
+
+# %%
+# load problem.mat
+m = loadmat(problem)
+A, gapchange, maxiter = m["A"], m["gapchange"], m["maxiter"]
+# rhos = 0.05:0.1:0.95;
+rhos = np.linspace(0.05, 0.95, 10)
+# cards = []; vars = []; bounds = [];
+cards, variances, bounds = [], [], []
+# for rho = rhos
+for rho in rhos:
+    # [U, X, x] = DSPCA(A, rho, gapchange, maxiter, 0, 1);
+    U, X, x = DSPCA(A, rho, gapchange, maxiter, 0, 1)
+    # x(abs(x) < 0.05) = 0;
+    x[abs(x) < 0.05] = 0
+    # x = x / norm(x);
+    x = x / np.linalg.norm(x)
+    # k = nnz(x);
+    k = np.count_nonzero(x)
+    # cards(end + 1) = k;
+    cards.append(k)
+    # vars(end + 1) = x' * A * x;
+    variances.append(x @ A @ x)
+    # bounds(end + 1) = max(eig(A + U)) + rho * k;
+    bounds.append(max(np.linalg.eigvalsh(A + U)) + rho * k)
+    # fprintf('rho %.2f: %2d variables, %.3f <= %.3f\n', rho, k, vars(end), bounds(end));
+    print(f"rho {rho:.2f}: {k:2d} variables, {variances[-1]:.3f} <= {bounds[-1]:.3f}")
+# end
+
+# %%
+# plot(cards, vars, 'o-', cards, bounds, 'x--');
+plt.plot(cards, variances, "o-", cards, bounds, "x--")
+# xlabel('cardinality'); ylabel('variance'); legend('DSPCA', 'upper bound');
+plt.xlabel("cardinality")
+plt.ylabel("variance")
+plt.legend(["DSPCA", "upper bound"])
+# print -dpng sweep.png
+save(plt.gcf(), "10_sweep")
+# save results.mat cards vars bounds
+savemat(results, {"cards": cards, "vars": variances, "bounds": bounds})
+
+folder.cleanup()

@@ -1,0 +1,53 @@
+"""Expression data for the lessons on genes: real if given a path, and otherwise simulated.
+
+Colon: Alon et al., PNAS 96:6745 (1999), published as `Colon` in the R package plsgenomics.
+Lymphoma: Alizadeh et al., Nature 403:503 (2000), published as `lymphoma` in the R package spls.
+docs/data.md gives the layout of the files.
+"""
+
+import csv
+
+import numpy as np
+
+
+def colon(path):
+    """Log intensities with each sample standardised, the labels, and the genes' accessions."""
+    if path is None:
+        return simulated({"tumour": 40, "normal": 22}, noise=0.4)
+    X, labels, names = read(path)
+    X = np.log(X)
+    X = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, ddof=1, keepdims=True)
+    listing = path.with_name("colon_alon_genes.csv")
+    if listing.exists():
+        with listing.open(encoding="utf-8-sig", newline="") as file:
+            names = np.array([row["accession"] for row in csv.DictReader(file)])
+    else:
+        print(f"{listing} is missing, so the genes keep their column names")
+    return X, labels, names
+
+
+def lymphoma(path):
+    return read(path) if path else simulated({"DLCL": 42, "FL": 9, "CL": 11}, noise=0.7)
+
+
+def most_variable(X, count):
+    return X[:, np.argsort(-X.var(axis=0))[:count]]
+
+
+def read(path):
+    table = np.loadtxt(path, dtype=str, delimiter=",", quotechar='"', encoding="utf-8-sig")
+    first = list(table[0]).index("label") + 1
+    return table[1:, first:].astype(float), table[1:, first - 1], table[0, first:]
+
+
+def simulated(classes, noise):
+    """Each class shifts 15 genes of its own, and one factor that is no class's moves 300."""
+    print("No path was given, so these data are simulated.")
+    random = np.random.default_rng(len(classes))
+    labels = np.repeat(list(classes), list(classes.values()))
+    X = noise * random.normal(size=(len(labels), 1000))
+    X[:, -300:] += 0.3 * random.normal(size=(len(labels), 1))
+    for i, name in enumerate(classes):
+        shift = 1.8 * (labels == name) + 0.5 * random.normal(size=len(labels))
+        X[:, 15 * i : 15 * i + 15] += np.outer(shift, random.uniform(0.6, 1.1, 15))
+    return X, labels, np.array([f"sim{j + 1}" for j in range(1000)])
