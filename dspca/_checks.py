@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from dspca._kernels.screening import measure
 from dspca._memory import require_matrices, require_memory
 from dspca._results import Floats, Indices, default_names, ranked
+from dspca._threads import in_parts
 
 R_INTEGER_NA = -(2**31)
 _FILL = "remove or fill in the missing and infinite values"
@@ -125,7 +127,7 @@ def symmetric(value: Any, name: str, copies: float) -> tuple[Floats, float, list
     require_matrices(copies + 1, n)
     given = array.toarray() if is_sparse(array) else array
     A = np.require(given.T if given.flags.f_contiguous else given, np.float64, ["C", "A", "E"])
-    size, asymmetry = measure(A)
+    size, asymmetry = map(max, zip(*in_parts(partial(measure, A), A.size), strict=True))
     if size == math.inf or given.dtype.kind == "i":
         require_finite(given, name, columns)
     if asymmetry > 1e-5 * size or size == math.inf:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_array
 
 from dspca import _checks as check
 from dspca._grid import MISSING, read_grid
@@ -57,7 +57,7 @@ def diagnosis_matrix(
     Returns
     -------
     dict
-        counts : scipy.sparse.csr_matrix, shape (patients, codes)
+        counts : scipy.sparse.csr_array, shape (patients, codes)
         patients : list of str
             In order of first appearance.
         codes : list of str
@@ -97,8 +97,8 @@ def diagnosis_matrix(
     enough = np.bincount(row_of) >= least
     if not enough.any():
         raise ValueError(f"no patient has min_records = {least} records; lower it")
-    counts = csr_matrix((np.ones(len(row_of)), (row_of, column_of[spelling_of])))[enough]
-    seen = counts.getnnz(axis=0) > 0
+    counts = csr_array((np.ones(len(row_of)), (row_of, column_of[spelling_of])))[enough]
+    seen = counts.sum(axis=0) > 0
     ids = [f"{p:.0f}" if isinstance(p, float) and p.is_integer() else str(p) for p in people]
     for i, name in enumerate(ids):
         if re.fullmatch(r"[0-9][.,][0-9]+E\+[0-9]+", name):

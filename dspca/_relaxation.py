@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from dspca._kernels.bracket import Bracket
-from dspca._kernels.screening import cancel, connect, gather
+from dspca._kernels.screening import cancel_part, connect, gather
 from dspca._kernels.spectrum import top_eigenpairs
 from dspca._results import Floats, Indices, SdpResult, features, orient, warn_unconverged
+from dspca._threads import in_parts
 
 
 @dataclass
@@ -58,7 +60,8 @@ class Solution:
         return x
 
     def dual(self, A: Floats) -> Floats:
-        U = cancel(A, self.rho)
+        U = np.empty(A.shape)
+        in_parts(partial(cancel_part, A, self.rho, U), A.size)
         for rows, patch in self.patches:
             columns = rows[: patch.shape[1]]
             U[rows[:, None], columns] = patch

@@ -84,3 +84,9 @@ def ordered_map(
         finally:
             for future in pending:
                 future.cancel()
+
+
+def in_parts(function: Callable[[int, int], Value], entries: int) -> list[Value]:
+    """function(part, parts) for each part of a pass over so many entries, on a core each."""
+    parts = 1 if entries < 2**20 else min(core_count(), 8)
+    return list(ordered_map(lambda part: function(part, parts), list(range(parts))))

@@ -54,15 +54,13 @@ print(f"{counts.shape[0]:,} patients, {counts.shape[1]} categories")
 # %%
 groups = {"everyone": counts}
 for code in {"428", "585"}.intersection(codes):
-    groups[f"patients with {code}"] = counts[counts[:, codes.index(code)].nonzero()[0]]
+    groups[f"patients with {code}"] = counts[counts[:, [codes.index(code)]].nonzero()[0]]
 for name, group in sorted(groups.items()):
     result = dspca.sparse_pca(group, k=4, n_components=2, method="cvx", feature_names=codes)
     print(f"\n{name} ({group.shape[0]:,})")
     for j, features in enumerate(result["features"]):
-        print(
-            f"  component {j + 1}: variance {result['variance'][j]:.2f}, at most {result['upper_bound'][j]:.2f}"
-        )
+        variance, bound = result["variance"][j], result["upper_bound"][j]
+        print(f"  component {j + 1}: variance {variance:.2f}, at most {bound:.2f}")
         for code in features:
-            print(
-                f"    {result['loadings'][codes.index(code), j]:+.2f}  {code}  {descriptions.get(code, '')}"
-            )
+            loading = result["loadings"][codes.index(code), j]
+            print(f"    {loading:+.2f}  {code}  {descriptions.get(code, '')}")

@@ -75,7 +75,7 @@ def test_the_diabetes_records():
     table = pd.read_csv(path, dtype=str)
     table = table[table.groupby("patient_id")["code"].transform("size") >= 5]
     assert result["counts"].shape == (16736, 759)
-    totals = dict(zip(result["codes"], result["counts"].sum(axis=0).A1, strict=True))
+    totals = dict(zip(result["codes"], result["counts"].sum(axis=0), strict=True))
     assert totals == table["category"].value_counts().to_dict()
     found = dspca.cvx_spca(result["counts"], k=6)
     assert found["variance"] > 0.95 * found["lam"] / 2

@@ -11,12 +11,13 @@ from libc.math cimport INFINITY, fabs
 from dspca._kernels.blas cimport clip
 
 
-def measure(const double[:, ::1] A):
-    """The largest |A_ij| and the largest |A_ij - A_ji|; infinite if an entry is not finite."""
-    cdef Py_ssize_t strip, i, j, n = A.shape[0]
+def measure(const double[:, ::1] A, Py_ssize_t part, Py_ssize_t parts):
+    """The largest |A_ij| and |A_ij - A_ji| in one part of A; infinite if an entry is not finite."""
+    cdef Py_ssize_t turn, strip, i, j, n = A.shape[0]
     cdef double size = 0, asymmetry = 0, entry, difference
     with nogil:
-        for strip in range(0, n, 16):  # Sixteen rows against one short run of each later row.
+        for turn in range(n // (16 * parts) + 1):
+            strip = 16 * (turn * parts + part)  # Its rows against a short run of each later row.
             for j in range(strip, n):
                 for i in range(strip, min(strip + 16, n)):
                     entry = fabs(A[i, j])
@@ -63,15 +64,20 @@ def connect(const double[:, ::1] A, double rho):
 
 def cancel(const double[:, ::1] A, double rho):
     """The U in the box that cancels as much of A as it can, with -rho on its diagonal."""
+    U = np.empty((A.shape[0], A.shape[0]))
+    cancel_part(A, rho, U, 0, 1)
+    return U
+
+
+def cancel_part(
+    const double[:, ::1] A, double rho, double[:, ::1] U, Py_ssize_t part, Py_ssize_t parts
+):
     cdef Py_ssize_t i, j, n = A.shape[0]
-    result = np.empty((n, n))
-    cdef double[:, ::1] U = result
     with nogil:
-        for i in range(n):
+        for i in range(n * part // parts, n * (part + 1) // parts):
             for j in range(n):
                 U[i, j] = clip(-A[i, j], -rho, rho)
             U[i, i] = -rho
-    return result
 
 
 def gather(const double[:, ::1] A, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns):

@@ -19,7 +19,13 @@ from dspca._results import Floats
 from dspca._text import is_path
 from dspca._threads import core_count, ordered_map
 from dspca.corpus._formats import Shard, read_header
-from dspca.corpus._pieces import Outcome, Task, run, split_files, split_matrix
+from dspca.corpus._pieces import (
+    Outcome,
+    Task,
+    run,
+    split_files,
+    split_matrix,
+)
 
 
 class Corpus:
@@ -56,7 +62,6 @@ class Corpus:
         """One pass over everything."""
         self.passes += 1
         tally = task.tally()
-        pieces: Iterable[Any]
         if self.shards:
             pieces = split_files(task, self.shards, local=self.executor is None)
         else:

@@ -4,7 +4,7 @@ import io
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -42,6 +42,10 @@ class Outcome:
     edges: list[Any] = field(default_factory=list)
     fault: str = ""  # On the line after `lines`.
     quotation: str = ""
+
+
+class Piece(Protocol):
+    def run(self) -> Outcome: ...
 
 
 @dataclass(frozen=True)
@@ -107,18 +111,18 @@ class FilePiece:
                     )
 
 
-def run(piece: Any) -> Outcome:
+def run(piece: Piece) -> Outcome:
     return piece.run()
 
 
-def split_matrix(task: Task, matrix: Any) -> Iterator[MatrixPiece]:
+def split_matrix(task: Task, matrix: Any) -> Iterator[Piece]:
     marks = np.arange(0, max(matrix.nnz, 1), PIECE_BYTES // 12)
     cuts = np.unique([*np.searchsorted(matrix.indptr, marks), matrix.shape[0]])
     for first, last in itertools.pairwise(cuts):
         yield MatrixPiece(task, matrix[first:last])
 
 
-def split_files(task: Task, shards: list[Shard], local: bool) -> Iterator[FilePiece]:
+def split_files(task: Task, shards: list[Shard], local: bool) -> Iterator[Piece]:
     """A stream cannot be entered midway: local threads share its text, or one worker reads it."""
     for number, shard in enumerate(shards):
         if shard.seekable:

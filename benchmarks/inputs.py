@@ -1,0 +1,85 @@
+"""The benchmarks' inputs. Real data are read in place from the folder that DSPCA_DATA names."""
+
+import gzip
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+
+def data_path(name):
+    if "DSPCA_DATA" not in os.environ:
+        raise SystemExit("set DSPCA_DATA to the folder of real data: see docs/data.md")
+    return Path(os.environ["DSPCA_DATA"]) / name
+
+
+def colon(genes=2000):
+    """Logged, each sample standardised, and the most variable genes kept."""
+    X = np.log(pd.read_csv(data_path("colon_alon.csv.gz")).iloc[:, 3:].to_numpy())
+    X = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, ddof=1, keepdims=True)
+    return np.ascontiguousarray(X[:, np.sort(np.argsort(-X.var(axis=0), kind="stable")[:genes])])
+
+
+def lymphoma():
+    table = pd.read_csv(data_path("lymphoma_alizadeh.csv.gz"))
+    return np.ascontiguousarray(table.iloc[:, 2:].to_numpy())
+
+
+def noise(n, seed=0):
+    F = np.random.default_rng(seed).normal(size=(n, n))
+    return F.T @ F / n
+
+
+def spiked(n):
+    """uu' + VV'/m with m = n, where u has n/10 nonzeros and length 2."""
+    u = np.zeros(n)
+    u[: n // 10] = np.random.default_rng(1).normal(size=n // 10)
+    return 4 * np.outer(u, u) / (u @ u) + noise(n)
+
+
+def planted(samples, variables, size=20):
+    """Simulated: unit noise, and one factor of variance 10 on the first `size` variables."""
+    random = np.random.default_rng(0)
+    X = random.standard_normal((samples, variables))
+    X[:, :size] += random.normal(size=(samples, 1)) * np.sqrt(10 / size)
+    return X
+
+
+def write_corpus(path, entries, shape, times):
+    """The corpus so many times over, as Matrix Market, so that mmread can read the same bytes."""
+    documents = np.split(entries[:, 1:], np.searchsorted(entries[:, 0], np.arange(2, shape[0] + 1)))
+    texts = [b"# %d %d\n" * len(lines) % tuple(lines.ravel().tolist()) for lines in documents]
+    with path.open("wb") as file:
+        file.write(b"%%MatrixMarket matrix coordinate integer general\n")
+        file.write(b"%d %d %d\n" % (shape[0] * times, shape[1], len(entries) * times))
+        for number, text in enumerate(texts * times, 1):
+            file.write(text.replace(b"#", b"%d" % number))
+
+
+def newsgroups():
+    with gzip.open(data_path("bow/docword.20newsgroups.txt.gz")) as file:
+        shape = int(file.readline()), int(file.readline())
+        file.readline()
+        return np.loadtxt(file, dtype=np.int64), shape
+
+
+def newspaper():
+    """Simulated in NYTimes' shape, with Zipf frequencies. Returns five planted topics as well."""
+    documents, words, random = 300_000, 102_660, np.random.default_rng(0)
+    ranks = random.permutation(words)
+    frequency = np.cumsum(1 / (np.arange(words) + 30.0))
+    topics = ranks[2000:2025].reshape(5, 5)
+    blocks = []
+    for first in range(0, documents, 10_000):
+        rows = np.arange(first, first + 10_000)
+        drawn = ranks[np.searchsorted(frequency, random.random((10_000, 254)) * frequency[-1])]
+        keys = [(rows[:, None] * words + drawn).ravel()]
+        for topic, share in zip(topics, (0.16, 0.14, 0.12, 0.10, 0.08), strict=True):
+            pairs = (rows[random.random(10_000) < share, None] * words + topic).ravel()
+            keys.append(np.repeat(pairs, random.poisson(4, len(pairs))))
+        keys, counts = np.unique(np.concatenate(keys), return_counts=True)
+        blocks.append(
+            np.column_stack([keys // words + 1, keys % words + 1, counts]).astype(np.int32)
+        )
+    return np.concatenate(blocks), (documents, words), topics

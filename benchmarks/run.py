@@ -1,0 +1,18 @@
+"""Run the benchmarks, or the groups that are named, and print them as Markdown tables."""
+
+import importlib
+import sys
+import warnings
+
+import dspca
+
+GROUPS = ["relaxation", "toolbox", "ascent", "components", "corpora", "stochastic", "overhead"]
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(GROUPS):
+        raise SystemExit(f"the groups are {', '.join(GROUPS)}")
+    warnings.simplefilter("error", dspca.ConvergenceWarning)  # A run that stops short has no time.
+    for group in sys.argv[1:] or GROUPS:
+        print(f"\n## {group}\n\n| Work | Ours | Peer | Its time | Speed-up | Target |")
+        print("|---|---|---|---|---|---|")
+        importlib.import_module(group).run()

@@ -1,0 +1,51 @@
+"""Timing beside a peer, and the table that the results go into."""
+
+import subprocess
+import sys
+import time
+
+
+def seconds(function):
+    time.sleep(0.3)  # BLAS threads spin for a while after a call, and would slow the next.
+    started = time.perf_counter()
+    function()
+    return time.perf_counter() - started
+
+
+def best_times(*functions, repeats=5):
+    """Each one's least time, taking turns. One that takes over ten seconds runs once."""
+    times = [float("inf")] * len(functions)
+    for turn in range(repeats):
+        for i, function in enumerate(functions):
+            if turn == 0 or times[i] < 10:
+                times[i] = min(times[i], seconds(function))
+    return times
+
+
+def peak_megabytes(code):
+    """The peak resident memory of a new Python that runs `code`. Linux only."""
+    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    command = [sys.executable, "-c", f"{code}\n{report}"]
+    return int(subprocess.check_output(command, cwd=sys.path[0]).split()[-1]) / 1000
+
+
+def row(work, ours, peer, theirs, target="", stopped=False):
+    """`target` is the speed-up wanted. `stopped` says that the peer had not finished."""
+    over = "over " if stopped else ""
+    print(
+        f"| {work} | {_duration(ours)} | {peer} | {over}{_duration(theirs)} "
+        f"| {over}{_figure(theirs / ours)} | {target} |",
+        flush=True,
+    )
+
+
+def fact(work, figure, target=""):
+    print(f"| {work} | {figure} | | | | {target} |", flush=True)
+
+
+def _figure(value):
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}" if value < 1 else f"{value:.1f}"
+
+
+def _duration(value):
+    return f"{_figure(value)} s" if value >= 1 else f"{_figure(1000 * value)} ms"

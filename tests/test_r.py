@@ -1,0 +1,40 @@
+"""DSPCA_R_PYTHON names a Python with dspca that the installed reticulate can use."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+from support import ROOT, need
+
+
+def rscript(script, folder):
+    need(shutil.which("Rscript"), "R is not installed")
+    need("DSPCA_R_PYTHON" in os.environ, "DSPCA_R_PYTHON is not set: see docs/contributing.md")
+    done = subprocess.run(
+        ["Rscript", ROOT / script],
+        cwd=folder,
+        env={
+            **os.environ,
+            "RETICULATE_PYTHON": os.environ["DSPCA_R_PYTHON"],
+            "PYTHONPATH": str(folder),
+            "MPLBACKEND": "agg",
+        },
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("pandas", ["TRUE", "FALSE"])
+def test_every_function_from_r(tmp_path, pandas):
+    if pandas == "FALSE":
+        (tmp_path / "pandas.py").write_text("raise ImportError('hidden from this test')")
+    assert f"pandas {pandas} all passed" in rscript("tests/reticulate.R", tmp_path)
+
+
+def test_the_r_example(tmp_path):
+    assert "upper bound" in rscript("examples/from_r.R", tmp_path)
+    assert (tmp_path / "figures/from_r.png").exists()
