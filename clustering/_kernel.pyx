@@ -7,47 +7,16 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 
-cdef class Partition:
-    """A partition with its samples listed group by group, ready to compare with others."""
-
-    cdef Py_ssize_t[::1] members, ends, tally
-    cdef int64_t together
-
-    def __init__(self, const Py_ssize_t[::1] groups, Py_ssize_t most_other_groups):
-        cdef Py_ssize_t i
-        sizes = np.bincount(groups).astype(np.intp, copy=False)
-        self.ends = np.cumsum(sizes) - sizes
-        self.members = np.empty(groups.shape[0], dtype=np.intp)
-        self.tally = np.zeros(most_other_groups, dtype=np.intp)
-        self.together = np.sum(sizes * (sizes - np.int64(1)) // 2)
-        with nogil:
-            for i in range(groups.shape[0]):
-                self.members[self.ends[groups[i]]] = i
-                self.ends[groups[i]] += 1
-
-    cdef int64_t pairs(
-        self, const Py_ssize_t[::1] other, Py_ssize_t start, Py_ssize_t end
-    ) noexcept nogil:
-        """The pairs among members[start:end] that `other` puts together."""
-        cdef Py_ssize_t i
-        cdef int64_t total = 0
-        for i in range(start, end):
-            total += self.tally[other[self.members[i]]]
-            self.tally[other[self.members[i]]] += 1
-        for i in range(start, end):
-            self.tally[other[self.members[i]]] = 0
-        return total
-
-    def disagreements(self, const Py_ssize_t[::1] other):
-        """The pairs that are together in just one of the two partitions."""
-        cdef Py_ssize_t group, start = 0
-        cdef int64_t total = self.together
-        with nogil:
-            total += self.pairs(other, 0, other.shape[0])
-            for group in range(self.ends.shape[0]):
-                total -= 2 * self.pairs(other, start, self.ends[group])
-                start = self.ends[group]
-        return total
+def pairs_together(groups):
+    """The pairs of samples that share a group. A sort beats a table that misses the cache."""
+    cdef const int64_t[::1] ordered = np.sort(groups).astype(np.int64, copy=False)
+    cdef int64_t total = 0, earlier = 0
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(1, ordered.shape[0]):
+            earlier = earlier + 1 if ordered[i] == ordered[i - 1] else 0
+            total += earlier
+    return total
 
 
 cdef bint assign(

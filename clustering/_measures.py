@@ -1,13 +1,15 @@
 """The Rand index, its mean over k-means runs, and the distance between two clusters."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from dspca import _checks as check
+from dspca._results import Indices
 
-from ._kernel import Partition, kmeans
+from ._kernel import kmeans, pairs_together
 
 
 def RandPartition(X: Any, Y: Any) -> float:
@@ -30,13 +32,13 @@ def RandPartition(X: Any, Y: Any) -> float:
     >>> dspca.RandPartition([1, 1, 2, 2], ["a", "a", "a", "b"])
     0.5
     """
-    first, (second, distinct) = check.labels(X, "X")[0], check.labels(Y, "Y")
+    first, second = check.labels(X, "X")[0], check.labels(Y, "Y")[0]
     if len(first) != len(second):
         raise ValueError(
             f"X and Y differ in length ({len(first):,} and {len(second):,}); "
             "give each one label a sample"
         )
-    return _share(Partition(first, len(distinct)).disagreements(second), len(first), runs=1)
+    return _mean_index(first, [second])
 
 
 def CalculateRands(data: Any, k: Any, truth: Any, runs: Any = 1000, seed: Any = None) -> float:
@@ -77,9 +79,7 @@ def CalculateRands(data: Any, k: Any, truth: Any, runs: Any = 1000, seed: Any = 
         raise ValueError(f"k = {k} asks for more clusters than the {len(points)} points; lower it")
     points = points - points[0]
     points = np.ascontiguousarray(points / (np.abs(points).max() or 1))  # Squares stay in range.
-    partition = Partition(groups, k)
-    wrong = sum(partition.disagreements(kmeans(points, random.random(k))) for _ in range(runs))
-    return _share(wrong, len(points), runs)
+    return _mean_index(groups, (kmeans(points, random.random(k)) for _ in range(runs)))
 
 
 def separation(P: Any, Q: Any) -> float:
@@ -115,6 +115,10 @@ def separation(P: Any, Q: Any) -> float:
     return math.hypot(*((first - first[0]).mean(axis=0) - (second - first[0]).mean(axis=0)))
 
 
-def _share(disagreements: int, samples: int, runs: int) -> float:
-    pairs = runs * math.comb(samples, 2)
+def _mean_index(first: Indices, others: Iterable[Indices]) -> float:
+    """In whole numbers until the last division, so that it is exact at any size."""
+    n, together, pairs, disagreements = len(first), pairs_together(first), 0, 0
+    for second in others:
+        pairs += math.comb(n, 2)
+        disagreements += together + pairs_together(second) - 2 * pairs_together(first * n + second)
     return (pairs - disagreements) / pairs if pairs else 1.0

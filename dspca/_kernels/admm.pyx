@@ -41,7 +41,7 @@ cdef class Iteration:
     ):
         cdef Py_ssize_t i, j, n = bracket.n, place = n
         self.n, self.length = n, n * (n + 1) // 2
-        self.due = 10
+        self.due = 4
         self.bracket, self.spectrum = bracket, bracket.spectrum
         self.sigma, self.threshold = sigma, bracket.rho / sigma
         self.V = np.empty(self.length)
@@ -80,7 +80,7 @@ cdef class Iteration:
         if self.anderson.overshot(&self.V[0], &self.residual[0]):
             return
         if self.steps >= self.due:
-            self.due = self.steps + max(20, self.steps // 5)
+            self.due = self.steps + max(5, self.steps // 2)
             if self.rebalance():
                 return
         self.anderson.advance(&self.V[0], &self.residual[0])
