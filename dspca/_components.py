@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from dspca import _checks as check
-from dspca._component import Component
 from dspca._covariance import Covariance, SampleCovariance, adjusted_variance
 from dspca._deflation import METHODS, Deflated
+from dspca._pool import Component
 from dspca._results import Floats, PathResult, PcaResult, features, warn_unconverged
 
 Fitter = Callable[[Deflated, int, Floats | None], Component]

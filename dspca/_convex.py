@@ -33,7 +33,10 @@ class Convex:
         self.constants = np.maximum(lam, samples.norms(self.weights**2) - lam)
         self.cumulative = np.cumsum(self.constants)
         self.typical = float(self.cumulative[-1]) / samples.m
-        self.batch = math.ceil(samples.n / samples.row_length)
+        # A batch holds about n entries, which pays for one update of all the variables.
+        lengths = np.diff(samples.data.indptr) if samples.sparse else samples.n
+        drawn_length = round(float((self.constants * lengths).sum() / self.cumulative[-1]))
+        self.batch = math.ceil(samples.n / max(drawn_length, 1))
         self.convexity = lam - top
         # A sample's own term is not convex, so the step must also shrink as lam nears lambda_1.
         noise = 2 * self.typical * max(1, top / self.convexity) / self.batch

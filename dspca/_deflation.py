@@ -39,6 +39,11 @@ class Deflated:
         change = left.T @ right
         return np.subtract(block, change, out=change)
 
+    def is_spent(self, variables: Indices, variances: Floats, largest: float) -> bool:
+        """Whether these deflated variances, and the `largest` entry with them, are only rounding."""
+        each = np.abs(variances) <= 1e-13 * self.source.variances[variables]
+        return bool(each.all() and largest <= 1e-13 * self.taken)
+
     def outside_variances(self, inside: Floats) -> Floats:
         """For variables not in `used`: the most that each can add to a set drawn from `inside`.
 
@@ -52,6 +57,12 @@ class Deflated:
         if largest <= 1e-12 * self.taken:
             return np.where(variances > 0, math.inf, 0)
         return variances * (1 + self.taken / largest)
+
+    def trace_bound(self, k: int, variances: Floats) -> float:
+        """No k variables explain more than the k largest of all the deflated `variances`."""
+        # Hotelling's matrix is not semidefinite, but lies under the one that it came from.
+        variances = self.source.variances if self.method == "hotelling" else variances
+        return float(np.sort(variances)[::-1][:k].sum()) * (1 + 1e-12)
 
     def all_factors(self, source: SampleCovariance) -> tuple[Floats, Floats]:
         return self._factors(np.arange(self.n), [source.multiply(x) for x in self._loadings])

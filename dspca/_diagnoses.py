@@ -77,6 +77,8 @@ def diagnosis_matrix(
     )
     least = check.count(min_records, "min_records")
     patients, codes, lines = _read(records, patient_column, code_column, encoding)
+    if not codes:
+        raise ValueError(f"{records if is_path(records) else 'records'} holds no records")
     where = f"{records}, row" if is_path(records) else "records, row"
     for what, cells in (("patient", patients), ("code", codes)):
         if missing := {c for c in set(cells) if check.is_missing(c) or str(c).lower() in MISSING}:
@@ -121,7 +123,11 @@ def _read(
         has_header = not any(_CODE.fullmatch(c.upper()) or _SHORT.fullmatch(c) for c in first)
         i, j = _choose(first if has_header else [""] * len(first), patient, code)
         rows = grid.rows[has_header:]
-        return [row[i] for row in rows], [row[j] for row in rows], grid.lines[has_header:]
+        return (
+            [row[i].removesuffix(".0") for row in rows],
+            [row[j] for row in rows],
+            grid.lines[has_header:],
+        )
     if check.is_frame(records):
         keys = check.frame_keys(records)
         i, j = _choose([str(key) for key in keys], patient, code)

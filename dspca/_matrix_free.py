@@ -8,10 +8,10 @@ from operator import itemgetter
 
 import numpy as np
 
-from dspca._component import Component, largest
 from dspca._convex import Convex
 from dspca._operator import Operator
-from dspca._results import Floats
+from dspca._pool import Component
+from dspca._results import Floats, largest
 
 
 def fit_by_products(
@@ -22,7 +22,10 @@ def fit_by_products(
     `start` is another component to try to improve on.
     """
     usable = operator.available & (operator.source.variances > 0)
-    if not usable.any() or operator.leading[0] <= 1e-13 * operator.source.variances.max():
+    variables = usable.nonzero()[0]
+    if not usable.any() or operator.deflated.is_spent(
+        variables, operator.variances[variables], operator.leading[0]
+    ):
         return Component((np.arange(len(usable)) == operator.available.argmax()) * 1.0, 0.0, 0.0)
     value, x, residual = operator.leading
     converged = residual <= 1e-6 * value

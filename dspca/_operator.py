@@ -12,12 +12,10 @@ from dspca._results import Floats, Indices, Mask, orient
 
 class Operator:
     def __init__(self, source: SampleCovariance, deflated: Deflated | None = None) -> None:
-        deflated = deflated or Deflated(source, "remove")
+        self.deflated = deflated = deflated or Deflated(source, "remove")
         self.source, self.available = source, deflated.available.copy()
         self.left, self.right = deflated.all_factors(source)
         self.variances = (source.variances - (self.left * self.right).sum(axis=0)) * self.available
-        # Hotelling's matrix is not semidefinite, but lies under the one that it came from.
-        self._majorant = source.variances if deflated.method == "hotelling" else self.variances
 
     def multiply(self, v: Floats) -> Floats:
         v = v * self.available
@@ -48,11 +46,8 @@ class Operator:
         start = np.random.default_rng(0).standard_normal(len(self.available))
         return self.leading_on(self.available & (self.source.variances > 0), start, 1e-7)
 
-    def trace_bound(self, k: int) -> float:
-        """No k variables explain more than the k largest variances together."""
-        return float(np.sort(self._majorant)[::-1][:k].sum()) * (1 + 1e-12)
-
     def bound(self, k: int) -> float:
         """On the variance of any k variables."""
         value, _, residual = self.leading
-        return min(self.trace_bound(k), value + 2 * residual + 1e-12 * abs(value))
+        trace = self.deflated.trace_bound(k, self.variances)
+        return min(trace, value + 2 * residual + 1e-12 * abs(value))

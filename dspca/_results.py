@@ -138,3 +138,11 @@ def orient(x: Floats) -> Floats:
     # Entries that tie but for rounding must not outgrow the one that set the sign.
     x[x < -x[first]] = -x[first]
     return x
+
+
+def largest(values: Floats, count: int) -> Indices:
+    """Their indices, largest first, and on a tie in order."""
+    if count >= len(values):
+        return np.argsort(-values, kind="stable")
+    among = np.flatnonzero(values >= np.partition(values, -count)[-count])
+    return among[np.argsort(-values[among], kind="stable")[:count]]

@@ -32,8 +32,8 @@ class Samples:
         self.data = check.compressed_rows(data, "data") if self.sparse else data
         if data.dtype.kind == "i":
             check.require_finite(self.data, "data", self.names)
-        self.row_length = max(self.data.nnz / self.m, 1) if self.sparse else self.n
-        cuts = np.linspace(0, self.m, min(self.m, int(self.m * self.row_length / PIECE) + 1) + 1)
+        stored = self.data.nnz if self.sparse else self.m * self.n
+        cuts = np.linspace(0, self.m, min(self.m, stored // PIECE + 1) + 1)
         self.pieces = [slice(*pair) for pair in pairwise(cuts.astype(np.intp).tolist())]
         with np.errstate(invalid="ignore", over="ignore"):
             self.shift = self._guess = self._guess_mean() if center else np.zeros(self.n)

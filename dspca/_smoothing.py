@@ -84,7 +84,8 @@ def DSPCA(
     """
     rho = check.number(rho, "rho", 0)
     gapchange = check.number(gapchange, "gapchange", 0, strict=True)
-    maxiter, info = check.count(maxiter, "maxiter"), check.count(info, "info", 0)
+    maxiter = check.count(maxiter, "maxiter")
+    info = int(info) if isinstance(info, bool) else check.count(info, "info", 0)
     algo, nargout = check.count(algo, "algo", 0), check.count(nargout, "nargout", 0)
     if algo > 3:
         raise ValueError(f"algo must be 1 (full), 2 (Padé), 3 (partial) or 0 (fast), not {algo}")

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from dspca import _checks as check
-from dspca._component import Component, Effort, fit_component
 from dspca._components import cardinalities, describe, fit_components, plan, warn_if_unconverged
 from dspca._covariance import Covariance, GivenCovariance, SampleCovariance
 from dspca._deflation import Deflated
+from dspca._elimination import fit_component
 from dspca._matrix_free import fit_by_products
 from dspca._operator import Operator
+from dspca._pool import Component, Effort
 from dspca._results import Floats, PathResult, PcaResult, default_names
 from dspca._samples import Samples
 from dspca._threads import serial_blas

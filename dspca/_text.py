@@ -48,6 +48,12 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
+def _is_mostly_utf8(raw: bytes) -> bool:
+    """A code page seldom makes valid UTF-8 by chance, so this is UTF-8 with stray bytes in it."""
+    text = raw.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
+
+
 def read_text(path: Path, encoding: str | None = None) -> str:
     """All of a text file, with plain newlines. What is not Unicode is taken for Windows-1252."""
     data = io.BytesIO()
@@ -62,7 +68,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         try:
             text = raw.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            if encoding or raw.startswith(codecs.BOM_UTF8):
+            if encoding or _is_mostly_utf8(raw):
                 raise
             text = raw.decode("cp1252")
     except LookupError:
@@ -70,7 +76,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise ValueError(
-            f"{path}, line {line}: the text is not {encoding or 'UTF-8 or Windows-1252'}; "
+            f"{path}, line {line}: the text is not {encoding or 'all UTF-8 or all Windows-1252'}; "
             "name its encoding, or save it as UTF-8"
         ) from None
     if "\0" in text:

@@ -12,6 +12,7 @@ from dspca._kernels.rank_one import ascend
 from dspca._kernels.screening import cancel, connect, gather
 from dspca._kernels.spectrum import confirm_bound, top_eigenpairs
 from dspca._kernels.subspace import leading_eigenpairs
+from dspca._memory import require_matrices
 from dspca._relaxation import Problem, Solution
 from dspca._results import Floats, Indices
 
@@ -109,6 +110,7 @@ class _Extension:
         linked[working] = False
         outside = linked.nonzero()[0]
         self.rows = np.concatenate([working, outside])
+        require_matrices(3, len(self.rows))
         weights, vectors, _ = top_eigenpairs(local.X, 6)
         border = extend(gather(A, outside, working), local.rho, vectors[weights > 1e-6])
         self.M = gather(A, self.rows, self.rows)

@@ -90,6 +90,7 @@ def test_leaving_columns_out(run):
         ("1,x,2\n1.5,2,3\n4,5,7\n", "row 1, column 2"),
         ("id,a,b\nx,1,2\ny,2,2\nTotal,3,4\n", "row 4, column 1: 'Total'"),
         ("", "is empty"),
+        ("größe,b\n1,2\n3,4".encode() + b"\xff", "line 3: the text is not all UTF-8"),
         ("a,b\n", "no rows"),
         (b"PK\3\4", "workbook"),
         (UNNAMED["npy"][:-20], "cut short"),
@@ -99,7 +100,7 @@ def test_leaving_columns_out(run):
             "(A, B) with --variable",
         ),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_an_error_is_one_line(run, content, message):
     status, result, err = run(content)

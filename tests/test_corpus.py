@@ -189,6 +189,12 @@ def test_memory_does_not_follow_the_documents(tmp_path):
     assert np.allclose(result["mean"] * 1e10, np.log1p(COUNTS).sum(axis=0))
 
 
+def test_words_that_never_vary():
+    assert not dspca.corpus_spca(np.tile([3, 7, 1], (50, 1)), 2, 1)["upper_bound"].any()
+    with pytest.raises(ValueError, match="lose their variance"):
+        dspca.corpus_spca(COUNTS + 10**9, weighting="count")
+
+
 def test_progress(tmp_path, capsys):
     fit(tmp_path, docword(COUNTS))
     assert capsys.readouterr().err == ""

@@ -125,6 +125,15 @@ def test_components_past_the_rank(deflation, method):
     assert np.abs([result["variance"][2:], result["adjusted_variance"][2:]]).max() < 1e-9 * total
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("deflation", DEFLATIONS)
+def test_a_huge_variable_does_not_hide_the_rest(deflation, method):
+    X = np.random.default_rng(0).normal(size=(50, 3)) * [1e8, 1, 0.01]
+    result = dspca.sparse_pca(X, 1, 2, deflation=deflation, method=method)
+    assert result["features"] == [["V1"], ["V2"]]
+    assert result["variance"][1] == pytest.approx(X[:, 1].var(ddof=1), rel=0.1)
+
+
 def test_no_variance_at_all():
     result = dspca.sparse_pca(np.ones((4, 3)), 2, 2, scale=True)
     assert not result["upper_bound"].any() and not result["adjusted_variance"].any()

@@ -66,9 +66,9 @@ cdef class Iteration:
             while True:
                 self.project()
                 self.steps += 1
-                if self.steps == 1 or self.steps % 5 == 0 or self.steps == until:
+                if self.steps == 1 or self.steps % 5 == 0 or self.steps >= until:
                     self.offer(self.n < 100 or self.steps in (1, until) or self.steps % 200 == 0)
-                    if self.bracket.closed() or self.steps == until:
+                    if self.bracket.closed() or self.steps >= until:
                         break
                 if self.n >= 100 or self.steps % 50 == 0:
                     with gil:

@@ -14,9 +14,10 @@ class CorpusCovariance(Covariance):
     def __init__(self, corpus: Corpus, weighting: str, wanted: int, limit: int) -> None:
         self.corpus, self.weighting, self.wanted = corpus, weighting, wanted
         self.mean, squares = corpus.total(Task(weighting, corpus.words)).T / corpus.documents
-        super().__init__(np.maximum(squares - self.mean**2, 0), limit)
-        cancelled = squares * 1e-7 > self.variances.max()
-        if cancelled.any() and self.variances.max() > 0:
+        variances = squares - self.mean**2
+        super().__init__(np.where(variances > 1e-13 * squares, variances, 0), limit)
+        cancelled = squares > 1e9 * max(self.variances.max(), 1e-3)
+        if cancelled.any():
             raise ValueError(
                 f"the weights of word {cancelled.argmax() + 1} (counting from 1) are so large and "
                 "so alike that streamed sums lose their variance; give the matrix to sparse_pca"
@@ -39,5 +40,7 @@ class CorpusCovariance(Covariance):
         products = self.corpus.total(Task(self.weighting, self.corpus.words, variables))
         block = (products + products.T) / self.corpus.documents
         block -= np.outer(self.mean[variables], self.mean[variables])
+        varies = self.variances[variables] > 0
+        block *= np.outer(varies, varies)
         np.fill_diagonal(block, self.variances[variables])
         return block

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from dspca import _checks as check
-from dspca._component import SOLVERS, Effort, fit_component
 from dspca._components import fit_components, plan, warn_if_unconverged
+from dspca._elimination import fit_component
 from dspca._kernels.tally import WEIGHTINGS
+from dspca._pool import SOLVERS, Effort
 from dspca._results import CorpusResult
 from dspca._threads import serial_blas
 from dspca.corpus._formats import read_vocabulary

@@ -1,8 +1,4 @@
-"""One component of exactly k variables, and a bound on what any k could explain.
-
-The work is done on a pool of variables whose covariance is formed. A variable outside the pool can
-add no more than its variance, so the pool grows until all that could matter are in it.
-"""
+"""The search and the bounds on a pool of variables whose covariance is formed."""
 
 import math
 from collections.abc import Sequence
@@ -13,19 +9,16 @@ import numpy as np
 
 from dspca import _checks as check
 from dspca._bca import ascend_constrained
-from dspca._covariance import SampleCovariance
 from dspca._deflation import Deflated
-from dspca._discs import can_scan, discs_by_scan, discs_of_matrix
+from dspca._discs import discs_of_matrix
 from dspca._kernels.cardinality import Search
-from dspca._operator import Operator
 from dspca._relaxation import Problem
-from dspca._results import Floats, Indices, orient
+from dspca._results import Floats, Indices, largest, orient
 from dspca._sdp import admm, fast_solver
 from dspca._thresholding import proved_top, threshold_bound
 from dspca._working_set import solve_on_working_set
 
 SOLVERS = {"sdp": admm, "bca": ascend_constrained}
-_FIRST_POOL = 200
 _LARGEST_RELAXED = 300  # Past this k the relaxation costs much and tells little.
 
 
@@ -53,60 +46,7 @@ class Effort:
         )
 
 
-def largest(values: Floats, count: int) -> Indices:
-    """Their indices, largest first, and on a tie in order."""
-    if count >= len(values):
-        return np.argsort(-values, kind="stable")
-    among = np.flatnonzero(values >= np.partition(values, -count)[-count])
-    return among[np.argsort(-values[among], kind="stable")[:count]]
-
-
-def fit_component(matrix: Deflated, k: int, effort: Effort, start: Floats | None) -> Component:
-    """`start` is a component to try to improve on."""
-    source = matrix.source
-    priority = np.where(matrix.available, source.variances, -math.inf)
-    size = matrix.n if source.whole else min(max(_FIRST_POOL, 2 * k), source.limit)
-    pool = _Pool(matrix, k, largest(priority, size), start)
-    while not pool.is_empty:
-        held = len(pool.variables)
-        needed = held + pool.rivals()
-        if (
-            needed > source.limit
-            and isinstance(source, SampleCovariance)
-            and held >= source.limit / 8
-        ):
-            operator = Operator(source, matrix)
-            if can_scan(operator):
-                return _fit_by_scan(matrix, operator, k, pool.best())
-        # Those that could improve x are worth having if they come cheaply. Then the bound decides.
-        size = min(needed, source.affordable())
-        if size <= held:
-            pool.relax(effort)
-            pool.raise_penalty(effort)
-            size = min(held + pool.looseners(effort.tol), source.limit)
-            if size <= held:
-                break
-        # A larger pool finds a better component, which may want fewer, so grow in steps.
-        pool = _Pool(matrix, k, largest(priority, min(size, 4 * held)), pool.best())
-    pool.shake()
-    return pool.component(effort.tol)
-
-
-def _fit_by_scan(matrix: Deflated, operator: Operator, k: int, start: Floats) -> Component:
-    """For when too many variances are alike: pool the largest discs and their neighbours."""
-    discs = discs_by_scan(operator, k)
-    centres = largest(discs, 16)
-    links = np.abs(operator.cross(centres, np.arange(matrix.n))) * matrix.available
-    neighbours = [largest(row, min(2 * k, 64)) for row in links]
-    chosen = np.concatenate([largest(discs, max(2 * k, 512)), *neighbours])
-    pool = _Pool(matrix, k, chosen, start)
-    pool.shake()
-    bound = min(float(discs.max()) * (1 + 1e-12), operator.trace_bound(k))
-    variance = pool.value * pool.unit
-    return Component(pool.best(), variance, max(bound, variance), loose=True)
-
-
-class _Pool:
+class Pool:
     """The block on some variables, in units of its largest entry, and the best x found on it."""
 
     def __init__(self, matrix: Deflated, k: int, chosen: Indices, start: Floats | None) -> None:
@@ -117,8 +57,9 @@ class _Pool:
         outside = matrix.outside_variances(block)
         outside[self.variables] = 0
         self.unit = max(float(block.max()), -float(block.min()))
-        # All that deflation has left may be the rounding of what it took.
-        self.is_empty = max(self.unit, outside.max()) <= 1e-14 * matrix.taken
+        self.is_empty = not outside.any() and matrix.is_spent(
+            self.variables, block.diagonal(), self.unit
+        )
         self.unit = self.unit or 1.0
         self.A, self.outside = block / self.unit, outside / self.unit
         self.strongest = self.outside[largest(self.outside, k)]
