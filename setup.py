@@ -11,7 +11,7 @@ if sanitize:
     flags = ["-O1", "-g", "-fsanitize=address", "-fno-omit-frame-pointer"]
 else:
     # No -march and no -ffast-math: wheels run on any CPU, and the kernels test for NaN.
-    flags = [] if os.name == "nt" else ["-O3", "-funroll-loops", "-g0"]
+    flags = [] if os.name == "nt" else ["-O3", "-g0"]
 
 # Cython's memoryview support is most of each module; sharing it halves the build.
 shared = "dspca._kernels._cyutility"

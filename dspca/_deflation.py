@@ -40,7 +40,7 @@ class Deflated:
         return np.subtract(block, change, out=change)
 
     def is_spent(self, variables: Indices, variances: Floats, largest: float) -> bool:
-        """Whether these deflated variances, and the `largest` entry with them, are only rounding."""
+        """Whether these deflated variances and the `largest` entry are all mere rounding."""
         each = np.abs(variances) <= 1e-13 * self.source.variances[variables]
         return bool(each.all() and largest <= 1e-13 * self.taken)
 

@@ -50,4 +50,4 @@ class Operator:
         """On the variance of any k variables."""
         value, _, residual = self.leading
         trace = self.deflated.trace_bound(k, self.variances)
-        return min(trace, value + 2 * residual + 1e-12 * abs(value))
+        return min(trace, value + 2 * residual + 1e-12 * abs(value)) + 1e-15 * self.deflated.taken

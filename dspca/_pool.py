@@ -67,7 +67,7 @@ class Pool:
         self.capped, self.converged, self.rho = False, True, 0.0
         self.discs = discs_of_matrix(self.A, self.k)
         # Pairs (B, rho): any k - j of the pool's variables explain at most B - j rho.
-        self.bounds = [(float(self.discs.max()) + 1e-14 * self.k, 0.0)]
+        self.bounds = [(float(self.discs.max() + 1e-14 * abs(self.discs.max())), 0.0)]
         self.search, self.value = Search(self.A, self.k), -math.inf
         self.x = np.zeros(len(self.A))
         if start is not None:
@@ -101,7 +101,7 @@ class Pool:
     def relax(self, effort: Effort) -> None:
         """Bound the pool by the constrained relaxation, and search from its solution too."""
         k, A = self.k, self.A
-        if self._is_optimal():
+        if k == 1 or self._is_optimal():
             return
         if k < len(A) and k <= _LARGEST_RELAXED:
             problem = Problem(0, k, effort.tol, 1e-12, effort.maxiter)

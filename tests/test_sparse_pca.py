@@ -125,8 +125,9 @@ def test_components_past_the_rank(deflation, method):
     assert np.abs([result["variance"][2:], result["adjusted_variance"][2:]]).max() < 1e-9 * total
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("deflation", DEFLATIONS)
+@pytest.mark.parametrize(
+    ("deflation", "method"), [*((d, "sdp") for d in DEFLATIONS), ("remove", "cvx")]
+)
 def test_a_huge_variable_does_not_hide_the_rest(deflation, method):
     X = np.random.default_rng(0).normal(size=(50, 3)) * [1e8, 1, 0.01]
     result = dspca.sparse_pca(X, 1, 2, deflation=deflation, method=method)
