@@ -39,6 +39,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "show_performance_hints": False,
         },
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

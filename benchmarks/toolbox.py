@@ -36,6 +36,7 @@ def run():
         ("colon 1000, rho 0.1", np.cov(colon(1000).T), 0.1, 5),
         ("colon 500, rho 0.5", A, 0.5, 0.83),
         ("noise 500, rho 0.1", noise(500), 0.1, 0.83),
+        ("noise 500, rho 1", noise(500), 1, 0.83),
         ("noise 50, rho 0.3", noise(50), 0.3, 0.83),
     ]
     for name, A, rho, target in cases:
