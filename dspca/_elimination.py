@@ -27,14 +27,11 @@ def fit_component(matrix: Deflated, k: int, effort: Effort, start: Floats | None
     while not pool.is_empty:
         held = len(pool.variables)
         needed = held + pool.rivals()
-        if (
-            needed > source.limit
-            and isinstance(source, SampleCovariance)
-            and held >= source.limit / 8
-        ):
+        too_many = needed > source.limit and held >= source.limit / 8
+        if too_many and isinstance(source, SampleCovariance):
             operator = Operator(source, matrix)
             if can_scan(operator):
-                return _fit_by_scan(matrix, operator, k, pool.best())
+                return _fit_by_scan(operator, k, pool.best(), effort.tol)
         # Those that could improve x are worth having if they come cheaply. Then the bound decides.
         size = min(needed, source.affordable())
         if size <= held:
@@ -47,16 +44,15 @@ def fit_component(matrix: Deflated, k: int, effort: Effort, start: Floats | None
         pool = Pool(matrix, k, largest(priority, min(size, 4 * held)), pool.best())
     pool.shake()
     found = pool.component(effort.tol)
-    if (
-        found.bound == math.inf
-    ):  # Hotelling's deflation left nothing to weigh the outsiders against.
+    # Hotelling's deflation can leave nothing to weigh the outsiders against.
+    if found.bound == math.inf:
         found.bound = matrix.trace_bound(k, source.variances)
     return found
 
 
-def _fit_by_scan(matrix: Deflated, operator: Operator, k: int, start: Floats) -> Component:
+def _fit_by_scan(operator: Operator, k: int, start: Floats, tol: float) -> Component:
     """For when too many variances are alike: pool the largest discs and their neighbours."""
-    discs = discs_by_scan(operator, k)
+    matrix, discs = operator.deflated, discs_by_scan(operator, k)
     centres = largest(discs, 16)
     links = np.abs(operator.cross(centres, np.arange(matrix.n))) * matrix.available
     neighbours = [largest(row, min(2 * k, 64)) for row in links]
@@ -65,4 +61,6 @@ def _fit_by_scan(matrix: Deflated, operator: Operator, k: int, start: Floats) ->
     pool.shake()
     bound = min(float(discs.max()) * (1 + 1e-12), matrix.trace_bound(k, operator.variances))
     variance = pool.value * pool.unit
-    return Component(pool.best(), variance, max(bound, variance), loose=True)
+    return Component(
+        pool.best(), variance, max(bound, variance), loose=bound > variance * (1 + tol)
+    )

@@ -71,6 +71,7 @@ class Pool:
         self.search, self.value = Search(self.A, self.k), -math.inf
         self.x = np.zeros(len(self.A))
         if start is not None:
+            # Its own variables first, and then those that pull hardest on it.
             self._climb(self.A @ start[self.variables] + 1e3 * self.k * start[self.variables])
         self._climb_from_discs()
 
@@ -133,13 +134,10 @@ class Pool:
             x = np.zeros(self.n)
             x[self.variables[0]] = 1
             return Component(x, 0.0, 0.0)
-        bound = max(self._bound(), self.value)
-        loose = (self.capped or self.looseners(tol) > 0) and bound > self.value + tol * abs(
-            self.value
-        )
-        return Component(
-            self.best(), self.value * self.unit, bound * self.unit, loose, self.converged
-        )
+        variance, bound = self.value * self.unit, max(self._bound(), self.value) * self.unit
+        limited = self.capped or self.looseners(tol) > 0
+        loose = limited and bound > variance + tol * abs(variance)
+        return Component(self.best(), variance, bound, loose, self.converged)
 
     def _is_optimal(self) -> bool:
         return self._bound() - self.value <= 1e-9 * abs(self.value)
@@ -159,14 +157,12 @@ class Pool:
 
     def _climb_from_discs(self) -> None:
         """From single variables, passing over those whose disc cannot beat the best so far."""
-        starts = (
-            1 if self.k == len(self.A) else min(max(3000 // self.k, 2), 250) // (1 + self.k // 200)
-        )
-        for i in largest(self.discs, max(starts, 1)):
+        starts = min(3000 // self.k // (1 + self.k // 200) + 1, 250)
+        for i in largest(self.discs, 1 if self.k == len(self.A) else starts):
             if self.discs[i] <= self.value:
                 break
             start = self.A[i].copy()
-            start[i] = 2
+            start[i] = 2  # Above every entry, so that i itself is chosen.
             self._climb(start)
 
     def shake(self) -> None:
@@ -177,7 +173,6 @@ class Pool:
         for strength in np.geomspace(0.03, 0.6, 24):
             pull = self.A @ self.x
             # Noise goes by rank, so that the order of the variables does not matter.
-            pull[largest(np.abs(pull), len(pull))] *= np.exp(
-                strength * random.normal(size=len(pull))
-            )
+            noise = np.exp(strength * random.normal(size=len(pull)))
+            pull[largest(np.abs(pull), len(pull))] *= noise
             self._climb(pull)

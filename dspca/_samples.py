@@ -96,8 +96,8 @@ class Samples:
         mean = self.mean
 
         def multiply(rows: slice) -> Floats:
-            left = self.data[rows].take(first, axis=1) - mean[first]
-            right = left if second is first else self.data[rows].take(second, axis=1) - mean[second]
+            left = self.data[rows, first] - mean[first]
+            right = left if second is first else self.data[rows, second] - mean[second]
             return np.asarray(left.T @ right, dtype=np.float64)
 
         step = max(PIECE // max(len(first), len(second)), 512)

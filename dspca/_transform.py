@@ -55,5 +55,5 @@ def transform(result: Any, data: Any) -> Floats:
         part.data = _WEIGHTS[result.get("weighting", "count")](part.data)
         return np.asarray(part @ weights[used] - mean[used] @ weights[used])
     step = PIECE // max(len(used), 1) + 1
-    pieces = (data[start : start + step].take(used, axis=1) for start in range(0, len(data), step))
+    pieces = (data[start : start + step, used] for start in range(0, len(data), step))
     return np.vstack([(piece - mean[used]) @ weights[used] for piece in pieces])

@@ -14,7 +14,7 @@ from dspca._kernels.spectrum import confirm_bound, top_eigenpairs
 from dspca._kernels.subspace import leading_eigenpairs
 from dspca._memory import require_matrices
 from dspca._relaxation import Problem, Solution
-from dspca._results import Floats, Indices
+from dspca._results import Floats, Indices, largest
 
 # Solves a whole small matrix, perhaps from an earlier solution with one full patch.
 DenseSolver = Callable[[Floats, Problem, Solution | None], Solution]
@@ -29,13 +29,13 @@ def solve_on_working_set(
     problem: Problem,
     solver: DenseSolver,
     start: Indices | None = None,
-    largest: int | None = None,
+    most: int | None = None,
 ) -> Solution:
-    """Grow the set from `start` up to `largest` variables. The bound is proved however it ends."""
+    """Grow the set from `start` up to `most` variables. The bound is proved however it ends."""
     n = len(A)
     if n <= _SMALL:
         return solver(A, problem, None)
-    largest = min(largest or n, n)
+    most = min(most or n, n)
     working, warm = (
         _constrained_start(A, problem, start) if problem.k else _rank_one(A, problem.rho)
     )
@@ -60,12 +60,12 @@ def solve_on_working_set(
             whole.prove(0.02 * problem.allowed(whole.bound))
         excess, inner_gap = whole.bound - local.bound, local.bound - local.objective
         offended = excess > max(inner_gap, 0.4 * problem.allowed(whole.bound))
-        stuck = len(working) >= largest if offended else accuracy <= problem.relative
+        stuck = len(working) >= most if offended else accuracy <= problem.relative
         if problem.met(local.objective, whole.bound) or stuck or iterations >= problem.maxiter:
             whole.prove(0.02 * problem.allowed(whole.bound))
             return replace(whole.solution, iterations=iterations)
         if offended:
-            working = np.concatenate([working, whole.offenders(largest - len(working))])
+            working = np.concatenate([working, whole.offenders(most - len(working))])
             # While the set is far from right, an accurate solution on it is wasted.
             accuracy = max(problem.relative, min(0.1 * excess / (abs(whole.bound) or 1), 0.03))
         else:
@@ -75,7 +75,7 @@ def solve_on_working_set(
 
 def _rank_one(A: Floats, rho: float) -> tuple[Indices, Solution]:
     """The support of a good rank-one solution. On real data it is usually the answer."""
-    promising = np.argsort(-A.diagonal() - connect(A, rho)[1], kind="stable")[:3]
+    promising = largest(A.diagonal() + connect(A, rho)[1], 3)
     value, x = max(
         (ascend(A, rho, int(i)) for i in [*promising, A.diagonal().argmax()]), key=itemgetter(0)
     )
@@ -87,14 +87,14 @@ def _rank_one(A: Floats, rho: float) -> tuple[Indices, Solution]:
 
 def _constrained_start(A: Floats, problem: Problem, chosen: Indices | None) -> tuple[Indices, None]:
     """`chosen`, or a few truncated power steps from the variable of largest variance."""
-    largest = A.diagonal().argmax()
+    first = A.diagonal().argmax()
     if chosen is None:
-        image, chosen = A[largest], np.array([largest])
+        image, chosen = A[first], np.array([first])
         for _ in range(4):
-            chosen = np.argsort(-np.abs(image), kind="stable")[: int(2 * problem.k) + 10]
+            chosen = largest(np.abs(image), int(2 * problem.k) + 10)
             image = image[chosen] / (np.abs(image).max() or 1) @ A[chosen]
     # With the largest variance inside, no variable that stands alone outside can offend.
-    return np.union1d(chosen, [largest]), None
+    return np.union1d(chosen, [first]), None
 
 
 class _Extension:
@@ -177,7 +177,7 @@ class _Extension:
             wanted *= 3  # A solution of high rank on the whole set will spread far.
         if self.size + wanted > 0.7 * len(self.rows):
             wanted = len(blame)
-        return self.rows[self.size + np.argsort(-blame, kind="stable")[: min(wanted, room)]]
+        return self.rows[self.size + largest(blame, min(wanted, room))]
 
     def restricted_to(self, working: Indices) -> Solution:
         """A warm start on a set that begins with the present one."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dspca._covariance import Covariance
-from dspca._results import Floats, Indices
+from dspca._results import Floats, Indices, largest
 from dspca.corpus._passes import Corpus
 from dspca.corpus._pieces import Task
 
@@ -28,7 +28,7 @@ class CorpusCovariance(Covariance):
 
     def _plan(self, variables: Indices) -> Indices:
         """A pass is dear, so take as well the words that later components will probably need."""
-        order = np.argsort(-self.variances, kind="stable")
+        order = largest(self.variances, self.limit + self.wanted)
         last = self.variances[order[min(self.wanted, len(order)) - 1]]
         likely = min(int(np.count_nonzero(self.variances > last / 7)), 1000)
         size = min(
