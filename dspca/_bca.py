@@ -14,6 +14,7 @@ from dspca._relaxation import (
     Solution,
     finish,
     from_bracket,
+    largest_covariance,
     principal_component,
     single_variable,
     solve,
@@ -93,7 +94,7 @@ def _ascend(A: Floats, problem: Problem) -> Solution:
         return principal_component(A)
     # Adding shift I moves the optimum by the shift alone. It must be positive, and not so large
     # that the differences between variables are lost beside it.
-    level = max(float(np.abs(A - np.diag(A.diagonal())).max()), rho)
+    level = max(largest_covariance(A), rho)
     shift = level - single_variable(A, rho).objective
     bracket = problem.bracket(A, rho)
     history = sweep(bracket, cancel(A, rho), shift, level, problem.maxiter)

@@ -9,7 +9,7 @@ from dspca import _checks as check
 from dspca._covariance import Covariance, SampleCovariance, adjusted_variance
 from dspca._deflation import METHODS, Deflated
 from dspca._pool import Component
-from dspca._results import Floats, PathResult, PcaResult, features, warn_unconverged
+from dspca._results import Floats, PathResult, features, warn_unconverged
 
 Fitter = Callable[[Deflated, int, Floats | None], Component]
 
@@ -79,7 +79,7 @@ def describe(
     )
 
 
-def warn_if_unconverged(result: PathResult | PcaResult) -> None:
+def warn_if_unconverged(result: PathResult) -> None:
     if not result["converged"]:
         gap = np.max(1 - result["variance"] / np.maximum(result["upper_bound"], 1e-300))
         warn_unconverged(

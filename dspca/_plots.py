@@ -56,7 +56,7 @@ def plot_loadings(result: Any, ax: "Axes | None" = None, *, component: Any = Non
         ax.text(
             0.01,
             top - 1,
-            _heading(result, j, len(order)),
+            _heading(result, j, len(order), int(np.count_nonzero(loadings[:, j]))),
             transform=ax.get_yaxis_transform(),
             va="center",
             size="small",
@@ -196,10 +196,9 @@ def _new_axes(height: float = 4.8) -> "Axes":
     return plt.subplots(figsize=(6.4, height), layout="constrained")[1]
 
 
-def _heading(result: Any, j: int, shown: int) -> str:
+def _heading(result: Any, j: int, shown: int, size: int) -> str:
     text = f"component {j + 1}"
     if "variance" in result:
         variance, bound = (np.ravel(result[key])[j] for key in ("variance", "upper_bound"))
         text += f": variance {variance:.4g}, best possible at most {bound:.4g}"
-    size = np.count_nonzero(check.components(result)[0][:, j])
-    return text + f" (the largest {shown} of {size:,})" * bool(shown < size)
+    return text + f" (the largest {shown} of {size:,})" * (shown < size)

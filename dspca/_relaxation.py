@@ -40,7 +40,7 @@ class Solution:
     """A feasible pair, without its large regular parts.
 
     X is given on `support`, and is zero elsewhere. U is `cancel(A, rho)` but for its patches: each
-    is some rows, and their entries in the columns of the first few of those rows.
+    is some variables, and U's block on them.
     """
 
     support: Indices
@@ -62,10 +62,8 @@ class Solution:
     def dual(self, A: Floats) -> Floats:
         U = np.empty(A.shape)
         in_parts(partial(cancel_part, A, self.rho, U), A.size)
-        for rows, patch in self.patches:
-            columns = rows[: patch.shape[1]]
-            U[rows[:, None], columns] = patch
-            U[columns[:, None], rows] = patch.T
+        for variables, patch in self.patches:
+            U[variables[:, None], variables] = patch
         return U
 
     def within(self, variables: Indices) -> "Solution":
@@ -88,6 +86,11 @@ def single_variable(A: Floats, rho: float) -> Solution:
     best = A.diagonal().argmax()
     value = float(A[best, best]) - rho
     return Solution(np.array([best]), np.ones((1, 1)), [], rho, value, value)
+
+
+def largest_covariance(A: Floats) -> float:
+    """The largest entry off the diagonal, in size."""
+    return float(np.abs(A - np.diag(A.diagonal())).max())
 
 
 def principal_component(A: Floats) -> Solution:

@@ -16,6 +16,7 @@ from dspca._relaxation import (
     Solution,
     finish,
     from_bracket,
+    largest_covariance,
     principal_component,
     single_variable,
     solve,
@@ -95,9 +96,8 @@ def fast_solver(A: Floats, problem: Problem) -> Solution:
     if problem.k == 0:
         return solve_by_blocks(A, problem, _solve_block)
     if problem.k == 1:
-        largest = float(np.abs(A - np.diag(A.diagonal())).max())
         value = float(A.diagonal().max())
-        return replace(single_variable(A, largest), objective=value, bound=value)
+        return replace(single_variable(A, largest_covariance(A)), objective=value, bound=value)
     if problem.k > len(A) / 4:  # The constraint may well not bind.
         plain = principal_component(A)
         if np.abs(plain.X).sum() <= problem.k * (1 + 1e-13):
