@@ -1,7 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard dspca/_kernels/*.p[xy][dx] clustering/*.pyx)
+KERNELS := $(wildcard dspca/*/*.pyx dspca/*/*.pxd clustering/*.pyx)
+# Python compiles what it imports, which is a small part of what pip would.
+INSTALL := $(BIN)/pip install --quiet --no-compile
+# Writes one of pyproject.toml's lists of packages to a file.
+LIST = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))$(1), sep='\n')" > $@.txt
 # Every Python process that runs the kernels under AddressSanitizer needs its runtime loaded first.
 ASAN = LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" ASAN_OPTIONS=detect_leaks=0
 
@@ -16,7 +20,9 @@ test: $(VENV)/has-test
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(abspath $(BIN)):$$PATH" cython-lint dspca/_kernels/*.pyx dspca/_kernels/*.pxd clustering/*.pyx
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint dspca/*/*.pyx dspca/*/*.pxd clustering/*.pyx
+	$(BIN)/lint-imports --no-cache --no-logo
+	$(BIN)/python .ci/kernel_layers.py
 	$(BIN)/mypy
 
 benchmarks: $(VENV)/has-test
@@ -24,7 +30,6 @@ benchmarks: $(VENV)/has-test
 
 # In a copy, so that the checkout keeps its ordinary build.
 sanitize: $(VENV)/has-test
-	$(BIN)/pip install --quiet "setuptools>=77" "Cython>=3.1"
 	rm -rf build/asan && mkdir -p build/asan
 	git ls-files -z | xargs -0 cp --parents -t build/asan
 	cd build/asan && DSPCA_SANITIZE=1 $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
@@ -33,12 +38,22 @@ sanitize: $(VENV)/has-test
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/built: $(BUILD_INPUTS) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable .
-	touch $@
+# The build's own packages go into the environment too, or pip would install SciPy twice.
+$(VENV)/ready: pyproject.toml | $(BIN)/python
+	@echo "Installing NumPy, SciPy, Matplotlib and Cython into $(VENV) ..."
+	@$(call LIST,['build-system']['requires'])
+	@$(INSTALL) --requirement $@.txt
+	@$(call LIST,['project']['dependencies'])
+	@$(INSTALL) --requirement $@.txt
+	@touch $@
+
+$(VENV)/built: setup.py $(KERNELS) $(VENV)/ready
+	@echo "Compiling the kernels, which takes about a minute on two cores ..."
+	@$(INSTALL) --no-build-isolation --no-deps --editable .
+	@touch $@
 
 # An extra's packages alone: naming the project again would compile it again.
 $(VENV)/has-%: pyproject.toml | $(VENV)/built
-	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
-	touch $@
+	@$(call LIST,['project']['optional-dependencies']['$*'])
+	$(INSTALL) --requirement $@.txt
+	@touch $@

@@ -1,18 +1,20 @@
 """The Rand index, its mean over k-means runs, and the distance between two clusters."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from dspca import _checks as check
-from dspca._results import Indices
+from dspca import _inputs as check
+from dspca._base.arrays import Indices
+from dspca._inputs.types import Labels, Matrix, Seed, Whole
 
 from ._kernel import kmeans, pairs_together
 
 
-def RandPartition(X: Any, Y: Any) -> float:
+def RandPartition(X: Labels, Y: Labels) -> float:
     """Return the Rand index: the share of pairs that are together in both partitions or in neither.
 
     Parameters
@@ -41,7 +43,9 @@ def RandPartition(X: Any, Y: Any) -> float:
     return _mean_index(first, [second])
 
 
-def CalculateRands(data: Any, k: Any, truth: Any, runs: Any = 1000, seed: Any = None) -> float:
+def CalculateRands(
+    data: Matrix, k: Whole, truth: Labels, runs: Whole = 1000, seed: Seed = None
+) -> float:
     """Return the mean Rand index, against `truth`, of k-means runs started from random samples.
 
     Parameters
@@ -82,7 +86,7 @@ def CalculateRands(data: Any, k: Any, truth: Any, runs: Any = 1000, seed: Any = 
     return _mean_index(groups, (kmeans(points, random.random(k)) for _ in range(runs)))
 
 
-def separation(P: Any, Q: Any) -> float:
+def separation(P: Matrix, Q: Matrix) -> float:
     """Return the Euclidean distance between the means of two sets of points.
 
     Parameters
@@ -103,9 +107,9 @@ def separation(P: Any, Q: Any) -> float:
     """
     first, second = check.points(P, "P"), check.points(Q, "Q")
     # R drops a matrix of one row to a vector.
-    if np.ndim(P) == 1 and len(first) == second.shape[1]:
+    if check.is_vector(P) and len(first) == second.shape[1]:
         first = first.T
-    elif np.ndim(Q) == 1 and len(second) == first.shape[1]:
+    elif check.is_vector(Q) and len(second) == first.shape[1]:
         second = second.T
     if first.shape[1] != second.shape[1]:
         raise ValueError(

@@ -7,7 +7,7 @@ toolbox's. `help(dspca.NAME)` is enough to use any of them.
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 try:
-    import dspca._kernels.screening as _screening  # noqa: F401
+    import dspca._linalg.dense as _dense  # noqa: F401
 except ModuleNotFoundError as error:
     if not (error.name or "").startswith("dspca."):
         raise
@@ -17,19 +17,19 @@ except ModuleNotFoundError as error:
         "another folder."
     ) from error
 
-from dspca._results import ConvergenceWarning
+from dspca._base.convergence import ConvergenceWarning
 
 if _TYPE_CHECKING:
     from clustering import CalculateRands, RandPartition, separation
-    from dspca._bca import bca_spca
-    from dspca._cvx import cvx_spca, cvx_spca_path
-    from dspca._diagnoses import diagnosis_matrix
-    from dspca._plots import plot_convergence, plot_loadings, plot_path, plot_scores
-    from dspca._sdp import sdp_spca
-    from dspca._smoothing import DSPCA
-    from dspca._sparse_pca import sparse_pca, sparse_pca_path
-    from dspca._summary import summary
-    from dspca._transform import transform
+    from dspca._files.diagnoses import diagnosis_matrix
+    from dspca._relaxation.bca_spca import bca_spca
+    from dspca._relaxation.sdp_spca import sdp_spca
+    from dspca._report.plots import plot_convergence, plot_loadings, plot_path, plot_scores
+    from dspca._report.scores import transform
+    from dspca._report.summary import summary
+    from dspca._selection.sparse_pca import sparse_pca, sparse_pca_path
+    from dspca._smoothing.toolbox_call import DSPCA
+    from dspca._stochastic.cvx_spca import cvx_spca, cvx_spca_path
     from dspca.corpus import corpus_spca
     from small_problems import CardversusKPlots, PitpropsTest, PrimalDec, pitprops
 
@@ -64,21 +64,21 @@ __all__ = [
 _HOMES = {
     "clustering": ("CalculateRands", "RandPartition", "separation"),
     "small_problems": ("CardversusKPlots", "PitpropsTest", "PrimalDec", "pitprops"),
-    "dspca._bca": ("bca_spca",),
-    "dspca._cvx": ("cvx_spca", "cvx_spca_path"),
-    "dspca._diagnoses": ("diagnosis_matrix",),
-    "dspca._plots": ("plot_convergence", "plot_loadings", "plot_path", "plot_scores"),
-    "dspca._sdp": ("sdp_spca",),
-    "dspca._smoothing": ("DSPCA",),
-    "dspca._sparse_pca": ("sparse_pca", "sparse_pca_path"),
-    "dspca._summary": ("summary",),
-    "dspca._transform": ("transform",),
+    "dspca._relaxation.bca_spca": ("bca_spca",),
+    "dspca._stochastic.cvx_spca": ("cvx_spca", "cvx_spca_path"),
+    "dspca._files.diagnoses": ("diagnosis_matrix",),
+    "dspca._report.plots": ("plot_convergence", "plot_loadings", "plot_path", "plot_scores"),
+    "dspca._relaxation.sdp_spca": ("sdp_spca",),
+    "dspca._smoothing.toolbox_call": ("DSPCA",),
+    "dspca._selection.sparse_pca": ("sparse_pca", "sparse_pca_path"),
+    "dspca._report.summary": ("summary",),
+    "dspca._report.scores": ("transform",),
     "dspca.corpus": ("corpus_spca",),
 }
 
 
 def __getattr__(name: str) -> object:
-    from dspca._loading import load
+    from dspca._base.loading import load
 
     for home, names in _HOMES.items():
         if name in names:

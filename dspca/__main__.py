@@ -2,7 +2,7 @@
 
 import sys
 
-from dspca._cli import main
+from dspca._shell.command import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -1,11 +1,14 @@
 """How closely PrimalDec's k predicts the number of variables that it keeps."""
 
-from typing import TYPE_CHECKING, Any, TypedDict
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from dspca import _checks as check
-from dspca._results import Floats
+from dspca import _inputs as check
+from dspca._base.arrays import Floats
+from dspca._inputs.types import Seed, Whole
 
 from ._primal import PrimalDec
 
@@ -20,7 +23,7 @@ class Cardinalities(TypedDict):
     std: Floats
 
 
-def CardversusKPlots(trials: Any = 100, seed: Any = 0) -> tuple["Figure", Cardinalities]:
+def CardversusKPlots(trials: Whole = 100, seed: Seed = 0) -> tuple[Figure, Cardinalities]:
     """Plot the cardinality of `PrimalDec`'s solution against k, over random 10 x 10 matrices.
 
     Each is ``B'B + 15 vv'``, with B uniform on [0, 1] and v = (1, 0, 1, 0, ...).

@@ -4,8 +4,9 @@ from typing import TypedDict
 
 import numpy as np
 
-from dspca._covariance import adjusted_variance
-from dspca._results import Floats, orient
+from dspca._base.arrays import Floats
+from dspca._base.vectors import orient
+from dspca._covariance.blocks import adjusted_variance
 
 from ._primal import PrimalDec
 

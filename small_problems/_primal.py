@@ -1,17 +1,18 @@
 """The toolbox's PrimalDec, on our own solver in place of SeDuMi."""
 
-from typing import Any
+from __future__ import annotations
 
-from dspca import _checks as check
-from dspca._relaxation import finish, solve
-from dspca._results import Floats
-from dspca._sdp import MAXITER, fast_solver
-from dspca._threads import serial_blas
+from dspca import _inputs as check
+from dspca._base.arrays import Floats
+from dspca._base.threads import serial_blas
+from dspca._inputs.types import Matrix, Real
+from dspca._relaxation.problem import finish, solve
+from dspca._relaxation.sdp_spca import MAXITER, fast_solver
 
 _TOLERANCE = 1e-8
 
 
-def PrimalDec(A: Any, k: Any) -> tuple[Floats, float, float]:
+def PrimalDec(A: Matrix, k: Real) -> tuple[Floats, float, float]:
     """Maximise ``Tr(AX)`` over semidefinite X of trace 1 with ``sum(abs(X)) <= k``.
 
     This is ``sdp_spca(A, k=k, tol=1e-8)``, which also returns X and the certificate.

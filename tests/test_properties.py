@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from support import FAMILIES, assert_certified, best_variance, matrix, typical_rho
 
 import dspca
-from dspca._relaxation import Problem
-from dspca._sdp import admm
+from dspca._relaxation.problem import Problem
+from dspca._relaxation.sdp_spca import admm
 
 quick = settings(max_examples=60, derandomize=True, deadline=None)
 seeds = st.integers(0, 10**6)

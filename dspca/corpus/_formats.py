@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dspca import _checks as check
-from dspca._results import default_names
-from dspca._text import is_gzip, is_path, open_bytes, read_text, wide_encoding
+from dspca import _inputs as check
+from dspca._base.vectors import default_names
+from dspca._files.decoding import is_gzip, is_path, open_bytes, read_text, wide_encoding
 
 MOST_WORDS = 20_000_000
 MOST_DOCUMENTS = 10**12

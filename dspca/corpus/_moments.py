@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from dspca._covariance import Covariance
-from dspca._results import Floats, Indices, largest
+from dspca._base.arrays import Floats, Indices
+from dspca._base.vectors import largest
+from dspca._covariance.blocks import Covariance
 from dspca.corpus._passes import Corpus
 from dspca.corpus._pieces import Task
 

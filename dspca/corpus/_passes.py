@@ -11,13 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from dspca import _checks as check
-from dspca._kernels.docword import Parser
-from dspca._kernels.tally import PairTally, WordTally
-from dspca._memory import require_memory
-from dspca._results import Floats
-from dspca._text import is_path
-from dspca._threads import core_count, ordered_map
+from dspca import _inputs as check
+from dspca._base.arrays import Floats
+from dspca._base.memory import require_memory
+from dspca._base.threads import core_count, ordered_map
+from dspca._files.decoding import is_path
+from dspca.corpus._docword import Parser
 from dspca.corpus._formats import Shard, read_header
 from dspca.corpus._pieces import (
     Outcome,
@@ -26,6 +25,7 @@ from dspca.corpus._pieces import (
     split_files,
     split_matrix,
 )
+from dspca.corpus._tally import PairTally, WordTally
 
 
 class Corpus:

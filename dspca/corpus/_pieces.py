@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from dspca._kernels.docword import Parser
-from dspca._kernels.tally import PairTally, WordTally
-from dspca._results import Floats, Indices
+from dspca._base.arrays import Floats, Indices
+from dspca.corpus._docword import Parser
 from dspca.corpus._formats import Shard, open_lines
+from dspca.corpus._tally import PairTally, WordTally
 
 PIECE_BYTES = 2**24
 CHUNK_BYTES = 2**18  # Read at a time, so that it is parsed from the cache.

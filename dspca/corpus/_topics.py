@@ -1,37 +1,53 @@
 """corpus_spca: the arguments and the result."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from typing import get_args
 
 import numpy as np
 
-from dspca import _checks as check
-from dspca._components import fit_components, plan, warn_if_unconverged
-from dspca._elimination import fit_component
-from dspca._kernels.tally import WEIGHTINGS
-from dspca._pool import SOLVERS, Effort
-from dspca._results import CorpusResult
-from dspca._threads import serial_blas
+from dspca import _inputs as check
+from dspca._base.results import CorpusResult
+from dspca._base.threads import serial_blas
+from dspca._inputs.types import (
+    Cluster,
+    Deflation,
+    FilePath,
+    Flag,
+    Matrix,
+    Names,
+    Real,
+    Relaxation,
+    SparseMatrix,
+    Weighting,
+    Whole,
+    Wholes,
+)
+from dspca._selection.options import Options
+from dspca._selection.sequence import fit_components, plan, warn_if_unconverged
 from dspca.corpus._formats import read_vocabulary
 from dspca.corpus._moments import CorpusCovariance
 from dspca.corpus._passes import Corpus
 
 
 def corpus_spca(
-    source: Any,
-    k: Any = 5,
-    n_components: Any = 5,
+    source: Matrix | FilePath | Sequence[FilePath | SparseMatrix],
+    k: Wholes = 5,
+    n_components: Whole = 5,
     *,
-    vocab: Any = None,
-    weighting: Any = "log",
-    deflation: Any = "remove",
-    executor: Any = None,
-    method: Any = "sdp",
-    max_words: Any = 2000,
-    tol: Any = 1e-3,
-    maxiter: Any = 5000,
+    vocab: FilePath | Names | Mapping[str, int] | None = None,
+    weighting: Weighting = "log",
+    deflation: Deflation = "remove",
+    executor: Executor | Cluster | None = None,
+    method: Relaxation = "sdp",
+    max_words: Whole = 2000,
+    tol: Real = 1e-3,
+    maxiter: Whole = 5000,
     encoding: str | None = None,
-    progress: Any = None,
+    progress: Flag | None = None,
 ) -> CorpusResult:
     """Find topics of exactly k words in a corpus of any length, in about two passes over it.
 
@@ -83,28 +99,18 @@ def corpus_spca(
     >>> dspca.corpus_spca(counts, 2, 1, vocab=["gene", "cell", "the", "of"])["features"]
     [['gene', 'cell']]
     """
-    weighting = check.choice(weighting, "weighting", WEIGHTINGS)
-    effort = Effort.checked(method, tol, maxiter, list(SOLVERS))
+    weighting = check.choice(weighting, "weighting", get_args(Weighting))
+    options = Options.checked(get_args(Relaxation), method=method, tol=tol, maxiter=maxiter)
     limit = check.count(max_words, "max_words")
     progress = None if progress is None else check.flag(progress, "progress")
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ValueError("executor must be a concurrent.futures.Executor or a Dask Client")
-    corpus = Corpus(source, executor, progress)
+    corpus = Corpus(source, _as_executor(executor), progress)
     names = read_vocabulary(corpus.names if vocab is None else vocab, corpus.words, encoding)
     sizes, deflation = plan(k, n_components, deflation, corpus.words, usual=5)
     if max(sizes) > limit:
         raise ValueError(f"k = {max(sizes)} is more than max_words = {limit}; raise that")
     covariance = CorpusCovariance(corpus, weighting, sum(sizes), limit)
     with serial_blas:
-        found, adjusted = fit_components(
-            covariance,
-            sizes,
-            deflation,
-            lambda matrix, k, start: fit_component(matrix, k, effort, start),
-            names,
-        )
+        found, adjusted = fit_components(covariance, sizes, deflation, options, names)
     warn_if_unconverged(found)
     if found["bound_is_loose"].any():
         warnings.warn(
@@ -127,3 +133,11 @@ def corpus_spca(
         "word_variance": covariance.variances,
         "passes": corpus.passes,
     }
+
+
+def _as_executor(given: Executor | Cluster | None) -> Executor | None:
+    if given is not None and hasattr(given, "get_executor"):
+        return given.get_executor(pure=False)
+    if given is not None and not hasattr(given, "submit"):
+        raise ValueError("executor must be a concurrent.futures.Executor or a Dask Client")
+    return given

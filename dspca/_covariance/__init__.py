@@ -1,0 +1,4 @@
+"""Covariances that are formed only where they are looked at.
+
+It offers `Samples`, their blocks (`Covariance`), and what components leave (`Deflated`).
+"""

@@ -1,0 +1,79 @@
+"""A covariance matrix that is formed only where it is looked at."""
+
+import numpy as np
+
+from dspca._base.arrays import Floats, Indices
+from dspca._base.memory import require_matrices
+from dspca._covariance.samples import Samples
+from dspca._linalg.dense import gather
+
+
+class Covariance:
+    """All the variances, and the block on any set of up to `limit` variables."""
+
+    whole = False  # Given in full, and so not known to be semidefinite.
+
+    def __init__(self, variances: Floats, limit: int) -> None:
+        self.variances, self.limit = variances, limit
+        self.held: Indices = np.zeros(0, dtype=np.intp)
+        self._block: Floats = np.zeros((0, 0))
+
+    def block(self, variables: Indices) -> Floats:
+        """For sorted variables. The caller must not write to it."""
+        if not np.isin(variables, self.held, assume_unique=True).all():
+            self.held, self._block = self._plan(variables), np.zeros((0, 0))
+            require_matrices(5, len(self.held))
+            self._block = self._form(self.held)
+        if len(variables) == len(self.held):
+            return self._block
+        places = np.searchsorted(self.held, variables)
+        return gather(self._block, places, places)
+
+    def affordable(self) -> int:
+        """How many variables are worth asking for on a mere chance of their use."""
+        return self.limit
+
+    def _plan(self, variables: Indices) -> Indices:
+        """What to form when these are asked for."""
+        return variables
+
+    def _form(self, variables: Indices) -> Floats:
+        raise NotImplementedError
+
+
+class GivenCovariance(Covariance):
+    whole = True
+
+    def __init__(self, A: Floats) -> None:
+        super().__init__(A.diagonal().copy(), len(A))
+        self.held, self._block = np.arange(len(A)), A
+
+
+class SampleCovariance(Covariance):
+    """Of the samples' columns times `weights`, which include the divisor's square root."""
+
+    def __init__(self, samples: Samples, weights: Floats, limit: int) -> None:
+        super().__init__(samples.squares * weights * weights, limit)
+        self.samples, self.weights = samples, weights
+
+    def cross(self, first: Indices, second: Indices) -> Floats:
+        block = self.samples.products(first, second)
+        block *= self.weights[first, None]
+        block *= self.weights[second]
+        return block
+
+    def multiply(self, v: Floats) -> Floats:
+        return self.weights * self.samples.multiply(self.weights * v)
+
+    def _form(self, variables: Indices) -> Floats:
+        return self.cross(variables, variables)
+
+
+def adjusted_variance(scores: Floats) -> Floats:
+    """From the scores' covariance, each one's variance after regression on those before it."""
+    rest, adjusted = scores.copy(), np.zeros(len(scores))
+    for j in range(len(scores)):
+        if rest[j, j] > 1e-13 * scores[j, j] > 0:
+            adjusted[j] = rest[j, j]
+            rest -= np.outer(rest[j], rest[j] / rest[j, j])
+    return adjusted

@@ -1,0 +1,87 @@
+"""What some components leave of a covariance A: A - left' right, on the available variables."""
+
+import math
+from typing import get_args
+
+import numpy as np
+
+from dspca._base.arrays import Floats, Indices
+from dspca._covariance.blocks import Covariance, SampleCovariance
+from dspca._inputs.types import Deflation
+
+METHODS: tuple[Deflation, ...] = get_args(Deflation)
+
+
+class Deflated:
+    def __init__(self, source: Covariance, method: Deflation) -> None:
+        self.source, self.method = source, method
+        self.n = len(source.variances)
+        self.available = np.ones(self.n, dtype=bool)
+        self.used: Indices = np.zeros(0, dtype=np.intp)  # Every block must hold these.
+        self.taken = 0.0  # The variance of the components so far.
+        self._loadings: list[Floats] = []
+
+    def deflate(self, x: Floats, variance: float) -> None:
+        if self.method == "remove":
+            self.available &= x == 0
+        elif variance > 0:
+            self._loadings.append(x)
+            self.used = np.union1d(self.used, x.nonzero()[0])
+            self.taken += variance
+
+    def block(self, variables: Indices) -> Floats:
+        """For sorted variables that include `used`. The caller must not write to it."""
+        block = self.source.block(variables)
+        if not self._loadings:
+            return block
+        places = np.searchsorted(variables, self.used)
+        left, right = self._factors(
+            variables, [x[self.used] @ block[places] for x in self._loadings]
+        )
+        change = left.T @ right
+        return np.subtract(block, change, out=change)
+
+    def is_spent(self, variables: Indices, variances: Floats, largest: float) -> bool:
+        """Whether these deflated variances and the `largest` entry are all mere rounding."""
+        each = np.abs(variances) <= 1e-13 * self.source.variances[variables]
+        return bool(each.all() and largest <= 1e-13 * self.taken)
+
+    def outside_variances(self, inside: Floats) -> Floats:
+        """For variables not in `used`: the most that each can add to a set drawn from `inside`.
+
+        For a semidefinite matrix that is its variance, which deflation never raises. Hotelling's
+        matrix is not semidefinite, and needs the factor that docs/methods.md derives.
+        """
+        variances = self.source.variances * self.available
+        if self.method != "hotelling" or not self.taken:
+            return variances
+        largest = float(inside.diagonal().max())
+        if largest <= 1e-12 * self.taken:
+            return np.where(variances > 0, math.inf, 0)
+        return variances * (1 + self.taken / largest)
+
+    def trace_bound(self, k: int, variances: Floats) -> float:
+        """No k variables explain more than the k largest of all the deflated `variances`."""
+        # Hotelling's matrix is not semidefinite, but lies under the one that it came from.
+        variances = self.source.variances if self.method == "hotelling" else variances
+        return float(np.sort(variances)[::-1][:k].sum()) * (1 + 1e-12)
+
+    def all_factors(self, source: SampleCovariance) -> tuple[Floats, Floats]:
+        return self._factors(np.arange(self.n), [source.multiply(x) for x in self._loadings])
+
+    def _factors(self, variables: Indices, images: list[Floats]) -> tuple[Floats, Floats]:
+        """`left` and `right` on these variables, from each component's Ax on them."""
+        left = right = np.zeros((0, len(variables)))
+        for loadings, image in zip(self._loadings, images, strict=True):
+            x = loadings[variables]
+            y = image - (right @ x) @ left
+            variance = x @ y
+            if self.method == "projection":  # (I - xx') A (I - xx')
+                y -= variance / 2 * x
+                more = [x, y], [y, x]
+            elif self.method == "schur":  # A - A xx' A / x'Ax
+                more = [y / variance], [y]
+            else:  # A - (x'Ax) xx'
+                more = [x], [variance * x]
+            left, right = np.vstack([left, *more[0]]), np.vstack([right, *more[1]])
+        return left, right

@@ -1,0 +1,74 @@
+"""Arrays of real, finite numbers."""
+
+import math
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dspca._base.arrays import Floats
+from dspca._inputs.faults import describe, is_missing, missing_mask, refuse
+
+
+def is_sparse(value: object) -> bool:
+    # Nothing is a SciPy sparse matrix until that module is loaded, and loading it is slow.
+    module = sys.modules.get("scipy.sparse")
+    return module is not None and bool(module.issparse(value))
+
+
+def vector(value: Any, name: str) -> Floats:
+    """A finite row or column vector."""
+    array = one_dimensional(real(value.toarray() if is_sparse(value) else value, name), name)
+    require_finite(array, name)
+    return array.astype(np.float64)
+
+
+def require_finite(array: Any, name: str, columns: Sequence[str] | None = None) -> None:
+    """Raise ValueError at the first NaN, infinity or R integer NA, looking at a slab at a time."""
+    if is_sparse(array):
+        rows = array.tocsr()
+        for first in np.flatnonzero(missing_mask(rows.data))[:1]:
+            row = np.searchsorted(rows.indptr, first, side="right") - 1
+            refuse(name, rows.data[first], (row, rows.indices[first]), columns)
+        return
+    step = max(1, 2**20 * len(array) // array.size)
+    for start in range(0, len(array), step):
+        missing = missing_mask(array[start : start + step])
+        if missing.any():
+            row, *others = np.argwhere(missing)[0]
+            refuse(name, array[(start + row, *others)], (start + row, *others), columns)
+
+
+def real(value: Any, name: str) -> NDArray[Any]:
+    if np.ma.is_masked(value):
+        value = np.ma.filled(value.astype(float), np.nan)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"the rows of {name} differ in length") from None
+    if array.dtype.kind == "O" and not any(isinstance(v, str | bytes) for v in array.flat):
+        try:
+            entries = [math.nan if is_missing(v) else float(v) for v in array.flat]
+        except (TypeError, ValueError):
+            raise ValueError(f"{name} must hold real numbers, not {describe(value)}") from None
+        array = np.reshape(entries, array.shape)
+    require_real(array.dtype, name)
+    return array
+
+
+def require_real(dtype: np.dtype[Any], name: str) -> None:
+    if dtype.kind == "c":
+        raise ValueError(f"{name} is complex; pass its real part if you mean that")
+    if dtype.kind not in "biuf":
+        kind = "text" if dtype.kind in "OSUT" else f"values of type {dtype}"
+        raise ValueError(f"{name} holds {kind}, not numbers; convert it or leave it out")
+
+
+def one_dimensional(array: NDArray[Any], name: str) -> NDArray[Any]:
+    if array.size == 0:
+        raise ValueError(f"{name} is empty")
+    if array.size != max(array.shape, default=1):
+        raise ValueError(f"{name} must be a row or column vector, but its shape is {array.shape}")
+    return array.reshape(-1)

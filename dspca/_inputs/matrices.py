@@ -1,0 +1,136 @@
+"""Matrices of each kind that a function may ask for."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dspca._base.arrays import Floats
+from dspca._base.memory import require_matrices, require_memory
+from dspca._base.threads import in_parts
+from dspca._inputs.arrays import (
+    is_sparse,
+    real,
+    require_finite,
+    require_real,
+)
+from dspca._inputs.faults import place
+from dspca._inputs.frames import frame_values, is_frame
+from dspca._linalg.dense import measure
+
+
+def is_vector(value: Any) -> bool:
+    return not (is_frame(value) or is_sparse(value)) and np.ndim(value) == 1
+
+
+def matrix(value: Any, name: str) -> tuple[Any, list[str] | None]:
+    """A real 2-D array or sparse matrix, not copied if it is one, and a data frame's names.
+
+    The caller checks that it is finite, in a pass that it makes anyway.
+    """
+    if is_frame(value):
+        return frame_values(value, name)
+    if is_sparse(value):
+        require_real(value.dtype, name)
+        array = value
+    else:
+        array = real(value, name)
+    if array.ndim != 2:
+        raise ValueError(f"{name} must be a matrix, but its shape is {array.shape}; reshape it")
+    if 0 in array.shape:
+        raise ValueError(f"{name} is empty: its shape is {array.shape}")
+    return array, None
+
+
+def symmetric(value: Any, name: str, copies: float) -> tuple[Floats, float, list[str] | None]:
+    """A symmetric C-ordered matrix, its largest entry in size, and its names if it has any.
+
+    `copies` is how many more matrices of its size the job needs.
+    """
+    if np.isscalar(value) or getattr(value, "shape", None) in ((), (1,)):
+        value = np.reshape(value, (1, 1))
+    array, columns = matrix(value, name)
+    n = array.shape[0]
+    if array.shape[1] != n:
+        raise ValueError(
+            f"{name} must be square, but it is {n} x {array.shape[1]}; pass a covariance matrix, "
+            "or give the samples to sparse_pca"
+        )
+    require_matrices(copies + 1, n)
+    given = array.toarray() if is_sparse(array) else array
+    A = np.require(given.T if given.flags.f_contiguous else given, np.float64, ["C", "A", "E"])
+    size, asymmetry = map(max, zip(*in_parts(partial(measure, A), A.size), strict=True))
+    if size == math.inf or given.dtype.kind == "i":
+        require_finite(given, name, columns)
+    if asymmetry > 1e-5 * size or size == math.inf:
+        i, j = sorted(np.unravel_index(np.argmax(np.abs(A / 2 - A.T / 2)), A.shape))
+        raise ValueError(
+            f"{name} is not symmetric: {place((i, j), columns)} holds {given[i, j]:g}, but its "
+            f"mirror image holds {given[j, i]:g}; pass ({name} + {name}.T) / 2 if you mean that"
+        )
+    # A large matrix is not copied for a difference in the last bits.
+    if asymmetry > (0 if n < 1000 else 2e-15 * size):
+        A = A / 2 + A.T / 2
+    return A, size, columns
+
+
+def covariance(value: Any, name: str) -> tuple[Floats, list[str] | None]:
+    A, size, columns = symmetric(value, name, copies=3)
+    lowest = int(A.diagonal().argmin())
+    if A[lowest, lowest] < -1e-6 * size:
+        raise ValueError(
+            f"{name} is not a covariance: it has a negative variance at "
+            f"{place((lowest, lowest), columns)}; sdp_spca takes any symmetric matrix"
+        )
+    return A, columns
+
+
+def points(value: Any, name: str) -> Floats:
+    """A finite dense matrix with one point a row. A 1-D array is points on a line."""
+    if not (is_frame(value) or is_sparse(value)):
+        value = real(value, name)
+        value = value.reshape(-1, 1) if value.ndim < 2 else value
+    array, columns = matrix(value, name)
+    require_memory(3 * array.shape[0] * array.shape[1], f"a dense {name}", "reduce it first")
+    array = array.toarray() if is_sparse(array) else array
+    require_finite(array, name, columns)
+    return np.asarray(array, dtype=np.float64)
+
+
+def compressed_rows(value: Any, name: str) -> Any:
+    """A CSR matrix without repeated entries. One that already is that shares its arrays."""
+    from scipy.sparse import csr_array
+
+    if value.shape[1] >= 2**31:
+        raise ValueError(f"{name} has {value.shape[1]:,} columns, and the limit is 2**31 - 1")
+    rows = csr_array(
+        value.astype(np.float64) if value.format == "coo" and value.dtype.itemsize < 4 else value
+    )
+    if rows.nnz and not 0 <= rows.indices.min() <= rows.indices.max() < rows.shape[1]:
+        raise ValueError(f"{name} is a damaged sparse matrix: a column index is out of range")
+    if not rows.has_canonical_format:
+        require_finite(rows, name)
+        rows = rows.astype(np.float64, copy=True)
+        rows.sum_duplicates()
+    return rows
+
+
+def word_counts(value: Any, name: str) -> tuple[Any, list[str] | None]:
+    """A CSR matrix of counts, from one matrix or a list of them, and a data frame's names."""
+    from scipy.sparse import csr_array, vstack
+
+    if isinstance(value, list | tuple) and value and all(map(is_sparse, value)):
+        if len({part.shape[1] for part in value}) > 1:
+            raise ValueError(
+                f"the matrices in {name} must have one column for each of the same words"
+            )
+        value = vstack(value)
+    array, columns = matrix(value, name)
+    require_finite(array, name, columns)
+    rows = compressed_rows(array if is_sparse(array) else csr_array(array.astype(float)), name)
+    if rows.nnz and not 0 <= rows.data.min() <= float(rows.data.max()) <= 1e100:
+        raise ValueError(
+            f"{name} must hold counts from 0 to 1e100; sparse_pca takes other matrices"
+        )
+    return rows, columns

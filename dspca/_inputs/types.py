@@ -1,0 +1,51 @@
+"""What the public functions take. MATLAB and R write 5 as 5.0, or as a 1 x 1 array."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from concurrent.futures import Executor
+from typing import Any, Literal, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+class SparseMatrix(Protocol):
+    """Any of SciPy's sparse arrays and matrices."""
+
+    def tocsr(self) -> object: ...
+
+
+class DataFrame(Protocol):
+    """A table with named columns, such as pandas'."""
+
+    @property
+    def columns(self) -> Iterable[object]: ...
+
+
+class Cluster(Protocol):
+    """A Dask client."""
+
+    def get_executor(self, *, pure: bool) -> Executor: ...
+
+
+_Numeric: TypeAlias = np.integer[Any] | np.floating[Any]
+
+Real: TypeAlias = float | _Numeric | NDArray[_Numeric]
+Whole: TypeAlias = int | Real
+Wholes: TypeAlias = Whole | Collection[Whole]
+Flag: TypeAlias = bool | np.bool_ | NDArray[np.bool_] | Real
+Seed: TypeAlias = Whole | np.random.Generator | None
+
+Frame: TypeAlias = DataFrame | Mapping[str, ArrayLike]
+Matrix: TypeAlias = ArrayLike | SparseMatrix | Frame
+Names: TypeAlias = Collection[str] | NDArray[np.str_ | np.object_]
+Labels: TypeAlias = ArrayLike | Collection[object]
+FilePath: TypeAlias = str | os.PathLike[str]
+Result: TypeAlias = Mapping[str, object]
+
+Relaxation: TypeAlias = Literal["sdp", "bca"]
+Method: TypeAlias = Literal[Relaxation, "cvx"]
+Deflation: TypeAlias = Literal["projection", "schur", "hotelling", "remove"]
+Weighting: TypeAlias = Literal["log", "count", "binary"]
+Elimination: TypeAlias = Literal["exact", "variance", "none"]
+StochasticSolver: TypeAlias = Literal["svrg", "sgd"]

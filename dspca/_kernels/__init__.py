@@ -1,1 +1,0 @@
-"""The compiled loops, one module an algorithm. They trust their arguments."""

@@ -1,9 +1,0 @@
-from dspca._results import Floats
-
-def collect_largest(
-    tile: Floats, row_heaps: Floats, column_heaps: Floats, diagonal: bool
-) -> None: ...
-
-class Search:
-    def __init__(self, A: Floats, k: int) -> None: ...
-    def climb(self, start: Floats, swaps: int) -> tuple[float, Floats]: ...

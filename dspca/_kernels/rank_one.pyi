@@ -1,3 +1,0 @@
-from dspca._results import Floats
-
-def ascend(A: Floats, rho: float, first: int) -> tuple[float, Floats]: ...

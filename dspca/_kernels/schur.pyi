@@ -1,3 +1,0 @@
-from dspca._results import Floats, Indices
-
-def fill_schur(X: Floats, W: Floats, rows: Indices, columns: Indices, H: Floats) -> None: ...

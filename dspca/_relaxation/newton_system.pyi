@@ -1,0 +1,3 @@
+from dspca._base.arrays import Floats, Indices
+
+def fill_schur(X: Floats, W: Floats, rows: Indices, columns: Indices, H: Floats) -> None: ...

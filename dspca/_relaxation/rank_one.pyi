@@ -1,0 +1,3 @@
+from dspca._base.arrays import Floats
+
+def ascend(A: Floats, rho: float, first: int) -> tuple[float, Floats]: ...

@@ -1,0 +1,1 @@
+"""Results for people to read and use. It offers `summary`, the plots and `transform`."""

@@ -1,0 +1,9 @@
+from dspca._base.arrays import Floats
+
+def collect_largest(
+    tile: Floats, row_heaps: Floats, column_heaps: Floats, diagonal: bool
+) -> None: ...
+
+class Search:
+    def __init__(self, A: Floats, k: int) -> None: ...
+    def climb(self, start: Floats, swaps: int) -> tuple[float, Floats]: ...

@@ -1,0 +1,177 @@
+"""max x'Ax over unit x with k nonzeros: a local search from below, and discs from above."""
+
+import numpy as np
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, fabs, sqrt
+
+from dspca._linalg.blas cimport axpy, dot, scale
+from dspca._linalg.spectrum cimport Spectrum
+
+cdef enum:
+    SWAPS_TRIED = 4
+
+
+cdef inline void replace_least(double* heap, Py_ssize_t size, double value) noexcept nogil:
+    cdef Py_ssize_t place = 0, child = 1
+    while child < size:
+        child += child + 1 < size and heap[child + 1] < heap[child]
+        if heap[child] >= value:
+            break
+        heap[place] = heap[child]
+        place, child = child, 2 * child + 1
+    heap[place] = value
+
+
+def collect_largest(
+    const double[:, ::1] tile, double[:, ::1] row_heaps, double[:, ::1] column_heaps, bint diagonal
+):
+    """Keep each variable's largest |covariances| in a heap, least first.
+
+    A tile on the `diagonal` is read above it alone.
+    """
+    cdef Py_ssize_t i, j, depth = row_heaps.shape[1]
+    cdef double[::1] least = np.array(column_heaps[:, 0])
+    cdef double size
+    with nogil:
+        for i in range(tile.shape[0]):
+            for j in range(i + 1 if diagonal else 0, tile.shape[1]):
+                size = fabs(tile[i, j])
+                if size > row_heaps[i, 0]:
+                    replace_least(&row_heaps[i, 0], depth, size)
+                if size > least[j] and size > column_heaps[j, 0]:
+                    replace_least(&column_heaps[j, 0], depth, size)
+                    least[j] = column_heaps[j, 0]
+
+
+cdef class Search:
+    """Truncated power steps, then swaps of one variable, each followed by an exact refit."""
+
+    cdef int n, k
+    cdef double value
+    cdef const double[:, ::1] A
+    cdef double[::1] x, y, heap, promise
+    cdef Py_ssize_t[::1] support, trial, partner
+    cdef Spectrum spectrum
+
+    def __init__(self, const double[:, ::1] A, int k):
+        self.A, self.n, self.k = A, A.shape[0], k
+        self.x, self.y = np.zeros((2, self.n))
+        self.heap, self.promise = np.zeros((2, k))
+        self.support, self.trial, self.partner = np.zeros((3, k), dtype=np.intp)
+        self.spectrum = Spectrum(k)
+
+    def climb(self, const double[::1] start, int swaps):
+        """The value and the x reached from the k largest entries of `start`."""
+        self.y[:] = start
+        self.value = -INFINITY
+        with nogil:
+            self.truncate()
+            self.refit()
+            for _ in range(100):
+                self.power_steps()
+                if not self.refit():
+                    swaps -= 1
+                    if swaps < 0 or not self.swap():
+                        break
+                if self.k >= 100:
+                    with gil:
+                        PyErr_CheckSignals()
+        return self.value, np.array(self.x)
+
+    cdef void truncate(self) noexcept nogil:
+        """Put the k largest entries of y in `trial`, the first ones on a tie."""
+        cdef int i, count = 0
+        self.heap[:] = -1
+        for i in range(self.n):
+            if fabs(self.y[i]) > self.heap[0]:
+                replace_least(&self.heap[0], self.k, fabs(self.y[i]))
+        for i in range(self.n):
+            if fabs(self.y[i]) > self.heap[0]:
+                self.trial[count] = i
+                count += 1
+        for i in range(self.n):
+            if count < self.k and fabs(self.y[i]) == self.heap[0]:
+                self.trial[count] = i
+                count += 1
+
+    cdef void multiply(self, const Py_ssize_t* variables, const double* weights) noexcept nogil:
+        cdef int a
+        self.y[:] = 0
+        for a in range(self.k):
+            axpy(self.n, weights[a], &self.A[variables[a], 0], &self.y[0])
+
+    cdef void multiply_x(self) noexcept nogil:
+        cdef int a
+        for a in range(self.k):
+            self.heap[a] = self.x[self.support[a]]
+        self.multiply(&self.support[0], &self.heap[0])
+
+    cdef void power_steps(self) noexcept nogil:
+        """A few steps from x, which cost far less than a refit."""
+        cdef int a
+        self.multiply_x()
+        self.truncate()
+        for _ in range(2):
+            for a in range(self.k):
+                self.heap[a] = self.y[self.trial[a]]
+            scale(self.k, 1 / sqrt(dot(self.k, &self.heap[0], &self.heap[0]) + 1e-300),
+                  &self.heap[0])
+            self.multiply(&self.trial[0], &self.heap[0])
+            self.truncate()
+
+    cdef int refit(self) except -1 nogil:
+        """Move to the best x on `trial` if that is an improvement, and say whether it was."""
+        cdef Py_ssize_t a, b, k = self.k
+        for a in range(k):
+            for b in range(a, k):
+                self.spectrum.matrix[a * k + b] = self.A[self.trial[a], self.trial[b]]
+        self.spectrum.find_values(k)
+        if self.spectrum.values[0] - 1e-13 * fabs(self.spectrum.values[0]) <= self.value:
+            return False
+        self.spectrum.find_vectors(1)
+        self.value = self.spectrum.values[0]
+        self.x[:] = 0
+        for a in range(k):
+            self.support[a] = self.trial[a]
+            self.x[self.trial[a]] = self.spectrum.vectors[a]
+        return True
+
+    cdef void rate_swaps(self) noexcept nogil:
+        """For each member, the outsider that does best in a plane with the rest of x."""
+        cdef Py_ssize_t a, i, j
+        cdef double rest, inside, link, half, value
+        self.multiply_x()
+        for a in range(self.k):
+            self.y[self.support[a]] = INFINITY
+        for a in range(self.k):
+            i = self.support[a]
+            rest = 1 - self.x[i] * self.x[i]
+            self.promise[a] = -INFINITY
+            if rest < 1e-9:
+                continue
+            inside = (self.value + (self.A[i, i] - 2 * self.value) * (1 - rest)) / rest
+            for j in range(self.n):
+                if self.y[j] != INFINITY:
+                    link = self.y[j] - self.A[i, j] * self.x[i]
+                    half = (inside - self.A[j, j]) / 2
+                    value = inside - half + sqrt(half * half + link * link / rest)
+                    if value > self.promise[a]:
+                        self.promise[a], self.partner[a] = value, j
+
+    cdef int swap(self) except -1 nogil:
+        """Refit the most promising swaps, which their ratings undersell, until one improves."""
+        cdef int a, best
+        self.rate_swaps()
+        for _ in range(SWAPS_TRIED):
+            best = 0
+            for a in range(self.k):
+                self.trial[a] = self.support[a]
+                if self.promise[a] > self.promise[best]:
+                    best = a
+            if self.promise[best] == -INFINITY:
+                break
+            self.trial[best], self.promise[best] = self.partner[best], -INFINITY
+            if self.refit():
+                return True
+        return False

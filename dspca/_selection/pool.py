@@ -1,0 +1,34 @@
+"""A pool: some variables whose covariance is formed, and the variances of all the others."""
+
+import numpy as np
+
+from dspca._base.arrays import Floats, Indices
+from dspca._base.vectors import orient
+from dspca._covariance.deflation import Deflated
+
+
+class Pool:
+    """The block on the `chosen` variables and on those of `start`, in units of its largest entry.
+
+    `outside` is the most that each other variable can add to a set.
+    """
+
+    def __init__(self, matrix: Deflated, chosen: Indices, start: Floats | None) -> None:
+        always = matrix.used if start is None else np.union1d(matrix.used, start.nonzero()[0])
+        variables = np.union1d(chosen, always)
+        self.variables, self.n = variables[matrix.available[variables]], matrix.n
+        block = matrix.block(self.variables)
+        outside = matrix.outside_variances(block)
+        outside[self.variables] = 0
+        self.unit = max(float(block.max()), -float(block.min()))
+        self.is_empty = not outside.any() and matrix.is_spent(
+            self.variables, block.diagonal(), self.unit
+        )
+        self.unit = self.unit or 1.0
+        self.A, self.outside = block / self.unit, outside / self.unit
+
+    def loadings(self, x: Floats) -> Floats:
+        """From a vector on the pool to one on all the variables."""
+        whole = np.zeros(self.n)
+        whole[self.variables] = orient(x)
+        return whole

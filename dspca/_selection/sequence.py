@@ -1,0 +1,106 @@
+"""Several components in turn, written out as a result."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dspca import _inputs as check
+from dspca._base.arrays import Floats
+from dspca._base.convergence import warn_unconverged
+from dspca._base.results import PathResult
+from dspca._base.vectors import features
+from dspca._covariance.blocks import Covariance, SampleCovariance, adjusted_variance
+from dspca._covariance.deflation import METHODS, Deflated
+from dspca._covariance.operator import Operator
+from dspca._inputs.types import Deflation, Whole, Wholes
+from dspca._selection.component import Component
+from dspca._selection.growth import fit_on_pools
+from dspca._selection.matrix_free import fit_by_products
+from dspca._selection.options import Options
+
+
+def plan(
+    k: Wholes, n_components: Whole, deflation: Deflation, n: int, usual: int
+) -> tuple[list[int], Deflation]:
+    """Check the request against the n variables; return each component's k, and the deflation.
+
+    Several k give the number of components, if that was left at its `usual` value.
+    """
+    sizes = cardinalities(k, n)
+    count = check.count(n_components, "n_components")
+    if count == usual and len(sizes) > 1:
+        count = len(sizes)
+    deflation = check.choice(deflation, "deflation", METHODS)
+    if count > n:
+        raise ValueError(f"n_components = {count} is more than the {n:,} variables; lower it")
+    if len(sizes) == 1:
+        sizes *= count
+    if len(sizes) != count:
+        raise ValueError(f"k has {len(sizes)} counts, but n_components is {count}; make them agree")
+    if deflation == "remove" and sum(sizes[:-1]) >= n:
+        raise ValueError(
+            f'deflation="remove" would use up all {n:,} variables before the last component; '
+            "lower k or n_components, or choose another deflation"
+        )
+    return sizes, deflation
+
+
+def cardinalities(k: Wholes, n: int) -> list[int]:
+    sizes = check.counts(k, "k")
+    if max(sizes) > n:
+        raise ValueError(f"k = {max(sizes)} is more than the {n:,} variables; lower it")
+    return sizes
+
+
+def fit_component(matrix: Deflated, k: int, options: Options, start: Floats | None) -> Component:
+    """`start` is a component to try to improve on."""
+    source, stochastic = matrix.source, options.method == "cvx"
+    too_large = matrix.n > source.limit and 2 * k + len(matrix.used) > source.limit
+    if isinstance(source, SampleCovariance) and (stochastic or too_large):
+        random = options.random if stochastic else None
+        return fit_by_products(Operator(source, matrix), k, options.tol, random, start)
+    return fit_on_pools(matrix, k, options, start)
+
+
+def fit_components(
+    source: Covariance, sizes: list[int], deflation: Deflation, options: Options, names: list[str]
+) -> tuple[PathResult, Floats]:
+    """The components, and their adjusted variances."""
+    matrix, found = Deflated(source, deflation), []
+    for k in sizes:
+        found.append(fit_component(matrix, k, options, None))
+        matrix.deflate(found[-1].x, found[-1].variance)
+    result = describe(source, sizes, found, names)
+    loadings = result["loadings"]
+    used = np.flatnonzero(loadings.any(axis=1))
+    if isinstance(source, SampleCovariance) and len(used) > min(source.limit, 1000):
+        scores = np.array([source.multiply(x) for x in loadings.T]) @ loadings
+    else:
+        scores = loadings[used].T @ source.block(used) @ loadings[used]
+    return result, adjusted_variance(scores)
+
+
+def describe(
+    source: Covariance, sizes: Sequence[int], found: Sequence[Component], names: list[str]
+) -> PathResult:
+    return PathResult(
+        k=np.array(sizes, dtype=np.int32),
+        loadings=np.column_stack([component.x for component in found]),
+        features=[features(component.x, names) for component in found],
+        variance=np.array([component.variance for component in found]),
+        upper_bound=np.array([component.bound for component in found]),
+        bound_is_loose=np.array([component.loose for component in found]),
+        total_variance=float(source.variances.sum()),
+        feature_names=names,
+        converged=all(component.converged for component in found),
+    )
+
+
+def warn_if_unconverged(result: PathResult) -> None:
+    if not result["converged"]:
+        gap = np.max(1 - result["variance"] / np.maximum(result["upper_bound"], 1e-300))
+        warn_unconverged(
+            f"stopped at maxiter, with a gap of up to {gap:.2%} between a variance and its bound",
+            "the bounds hold, and a larger maxiter may tighten them",
+            depth=2,
+        )

@@ -1,0 +1,1 @@
+"""The `dspca` command. It offers `command.main`."""

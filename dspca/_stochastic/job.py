@@ -1,0 +1,128 @@
+"""From a user's samples and options to the problem that Cvx-SPCA solves, with its defaults."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Self, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dspca import _inputs as check
+from dspca._base.arrays import Floats
+from dspca._base.convergence import warn_unconverged
+from dspca._base.vectors import default_names
+from dspca._covariance.blocks import SampleCovariance
+from dspca._covariance.operator import Operator
+from dspca._covariance.samples import Samples
+from dspca._inputs.types import Flag, Matrix, Names, Real, Seed, StochasticSolver, Whole
+from dspca._stochastic.epochs import Convex, Diverged
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    lam: float | None
+    solver: StochasticSolver
+    center: bool
+    tol: float
+    maxiter: int
+    step: float | None
+    epoch_length: int | None
+    random: np.random.Generator
+
+    @classmethod
+    def checked(
+        cls,
+        *,
+        lam: Real | None,
+        solver: StochasticSolver,
+        center: Flag,
+        tol: Real,
+        maxiter: Whole,
+        step: Real | None,
+        epoch_length: Whole | None,
+        seed: Seed,
+    ) -> Self:
+        return cls(
+            tol=check.number(tol, "tol", 0, strict=True),
+            maxiter=check.count(maxiter, "maxiter"),
+            solver=check.choice(solver, "solver", get_args(StochasticSolver)),
+            random=check.generator(seed),
+            lam=None if lam is None else check.number(lam, "lam"),
+            step=None if step is None else check.number(step, "step", 0, strict=True),
+            epoch_length=None
+            if epoch_length is None
+            else check.count(epoch_length, "epoch_length"),
+            center=check.flag(center, "center"),
+        )
+
+
+class Job:
+    """The problem in units of the largest variance, which keeps every square in range."""
+
+    def __init__(
+        self, data: Matrix, w: ArrayLike | None, feature_names: Names | None, options: Options
+    ) -> None:
+        lam, random = options.lam, options.random
+        samples = Samples(data, options.center)
+        self.names = samples.names or default_names(samples.n)
+        if feature_names is not None:
+            self.names = check.names(feature_names, "feature_names", samples.n)
+        given = None if w is None else _direction(w, samples.n, random)
+        self.unit = float(samples.squares.max()) / samples.m
+        if self.unit == 0:
+            raise ValueError("data has no variance: every column is constant")
+        weights = np.full(samples.n, 1 / math.sqrt(samples.m * self.unit))
+        operator = Operator(SampleCovariance(samples, weights, 0))
+        top, vector, residual = operator.leading
+        if lam is not None and lam / self.unit <= top * (1 + 1e-12) + residual:
+            raise ValueError(
+                f"lam = {lam:.6g} must be above the largest eigenvalue of the covariance, "
+                f"lambda_1 = {top * self.unit:.6g}; raise it, or leave it out"
+            )
+        lam = 2 * top if lam is None else lam / self.unit
+        self.convex = Convex(
+            operator, top, lam, vector if given is None else given, random, options.solver
+        )
+        self.usual_step = self.convex.step / self.unit
+        self.convex.step = (options.step or self.usual_step) * self.unit
+        self.convex.epoch_length = options.epoch_length or self.convex.epoch_length
+        self.gamma_limit = float(np.abs(self.convex.w).max())
+
+    def usual_gamma(self) -> float:
+        """Above all of n normal noise terms, whose spread the median of |w| gives."""
+        sizes = np.abs(self.convex.w)
+        noise = float(np.median(sizes)) / 0.6745 * (math.sqrt(2 * math.log(len(sizes))) + 1)
+        noise *= self.convex.lam / self.convex.convexity  # Sz repeats w's noise.
+        return min(max(noise, 0.1 * self.gamma_limit), 0.5 * self.gamma_limit)
+
+    @contextmanager
+    def reporting_divergence(self) -> Iterator[None]:
+        try:
+            yield
+        except Diverged:
+            raise ValueError(
+                f"the iteration diverged with step = {self.convex.step / self.unit:.3g}; lower it, "
+                f"or leave it at its default, which is {self.usual_step:.3g} here"
+            ) from None
+
+    def warn(self, violation: float, tol: float) -> None:
+        warn_unconverged(
+            f"stopped at maxiter with a gap of {violation:.3g} in the optimality conditions, "
+            f"over the tolerance of {tol:g}",
+            "raise maxiter, tol or lam"
+            + (', or use solver="svrg"' * (self.convex.solver == "sgd")),
+            depth=2,
+        )
+
+
+def _direction(w: ArrayLike, n: int, random: np.random.Generator) -> Floats:
+    if np.asarray(w).dtype.kind == "U":
+        check.choice(w, "w", ("random",))
+        drawn = random.standard_normal(n)
+        return drawn / float(np.linalg.norm(drawn))
+    w = check.vector(w, "w")
+    if len(w) != n or not w.any():
+        raise ValueError(f"w must have one entry for each of the {n:,} variables, and not be zero")
+    return w

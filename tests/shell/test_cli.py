@@ -1,0 +1,146 @@
+import gzip
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from support import data_path, docword, factor_data, python, topic_counts
+
+import dspca
+from dspca._shell.command import main
+
+FRAME = pd.DataFrame(factor_data(12, 4).round(2), columns=["größe", "b b", "c", "d"])
+CLEAN = FRAME.to_csv(index=False)
+EXPECTED = dspca.sparse_pca(FRAME, 2)
+
+
+def saved(write):
+    file = io.BytesIO()
+    write(file)
+    return file.getvalue()
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(content, *options, command="fit"):
+        (tmp_path / "t").write_bytes(content.encode() if isinstance(content, str) else content)
+        status = main([command, str(tmp_path / "t"), "-k", "2", "--json", *map(str, options)])
+        out, err = capsys.readouterr()
+        return status, out and json.loads(out), err
+
+    return run
+
+
+NAMED = {
+    "clean": CLEAN,
+    "gzip": gzip.compress(CLEAN.encode()),
+    **{
+        code: CLEAN.replace("\n", "\r\n").encode(code) for code in ("utf-8-sig", "utf-16", "cp1252")
+    },
+    "tabs": FRAME.to_csv(index=False, sep="\t"),
+    "decimal commas": FRAME.to_csv(index=False, sep=";", decimal=","),
+    "quoted decimal commas": FRAME.to_csv(index=False, decimal=","),
+    "declared": "sep=;\n" + FRAME.to_csv(index=False, sep=";"),
+    "title": "Results, 2020\n\n" + CLEAN,
+    "padded title": "Results,,,\n,,,\n" + CLEAN,
+    "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
+    "trailing commas": CLEAN.replace("\n", ",\n"),
+    "pandas index": FRAME.to_csv(),
+    "write.csv": FRAME.rename(index=str).to_csv(quoting=2),
+    "write.table": FRAME.rename(index=str).to_csv(sep=" ", quoting=2, index_label=False),
+    "text column": FRAME.assign(kind="x; y").to_csv(index=False),
+}
+UNNAMED = {
+    "no header": FRAME.to_csv(index=False, header=False),
+    "numbered columns": pd.DataFrame(FRAME.to_numpy()).to_csv(),
+    "savetxt": saved(lambda file: np.savetxt(file, FRAME, "%9.2f")),
+    "npy": saved(lambda file: np.save(file, FRAME)),
+    "npy.gz": gzip.compress(saved(lambda file: np.save(file, FRAME))),
+    "mat": saved(lambda file: scipy.io.savemat(file, {"X": FRAME.to_numpy(), "k": 3})),
+}
+
+
+@pytest.mark.parametrize("form", [*NAMED, *UNNAMED])
+def test_a_table_as_people_save_it(run, form):
+    status, result, _ = run({**NAMED, **UNNAMED}[form])
+    assert status == 0 and list(result) == list(EXPECTED)
+    assert np.allclose(result["loadings"], EXPECTED["loadings"])
+    assert np.allclose(result["mean"], EXPECTED["mean"])
+    assert form in UNNAMED or result["feature_names"] == list(FRAME)
+
+
+def test_leaving_columns_out(run):
+    _, result, err = run(FRAME.assign(kind="x", id=range(12)).to_csv(index=False), "--drop", "id")
+    assert result["feature_names"] == list(FRAME)
+    assert err == "dspca: note: left out the text column kind\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,b\n1,2\n\n3,\n4,5\n", "row 4, column 'b': the value is missing"),
+        ("a,b\n1,2\n3,NA\n4,5\n", "row 3, column 'b': the value is missing"),
+        ("a,b\n1,2\n3,4x\n4,5\n", "row 3, column 'b': '4x' is not a plain number"),
+        ("a,b,c\n1,2,3\n3,4\n4,5,6\n", "row 3, column 3"),
+        ("a\tb\n1,234\t2\n3\t4\n", "row 2, column 'a': the ',' in '1,234' may mark"),
+        ("a;b\n1,5;2\n3.5;4\n", "row 3, column 'a'"),
+        ("0,1,2\n1.5,2,3\n4,5,7\n", "may be a header or data"),
+        ("1,x,2\n1.5,2,3\n4,5,7\n", "row 1, column 2"),
+        ("id,a,b\nx,1,2\ny,2,2\nTotal,3,4\n", "row 4, column 1: 'Total'"),
+        ("", "is empty"),
+        ("größe,b\n1,2\n3,4".encode() + b"\xff", "line 3: the text is not all UTF-8"),
+        ("a,b\n", "no rows"),
+        (b"PK\3\4", "workbook"),
+        (UNNAMED["npy"][:-20], "cut short"),
+        (NAMED["gzip"][:-20], "cut short"),
+        (
+            saved(lambda file: scipy.io.savemat(file, {"A": np.eye(2), "B": np.eye(2)})),
+            "(A, B) with --variable",
+        ),
+    ],
+    ids=range(16),
+)
+def test_an_error_is_one_line(run, content, message):
+    status, result, err = run(content)
+    assert status == 1 and not result
+    assert message in err and err.count("\n") == 1
+
+
+def test_options(run, tmp_path):
+    _, result, _ = run(
+        FRAME.cov().to_csv(), "--covariance", "--scale", "-n", 2, "--plot", tmp_path / "p.png"
+    )
+    assert np.allclose(result["variance"], dspca.sparse_pca(FRAME, 2, 2, scale=True)["variance"])
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+    assert run("a\tb\n1,234\t2\n3\t4\n", "--decimal", ",")[1]["mean"] == pytest.approx([2.117, 3])
+    assert run("0,1\n3.5,2\n4.5,6\n", "--header")[1]["mean"] == [4, 4]
+
+
+def test_topics(run, tmp_path):
+    words = [f"w{i}" for i in range(30)]
+    (tmp_path / "vocab").write_text("\n".join(words))
+    _, result, _ = run(
+        docword(topic_counts()), "--vocab", tmp_path / "vocab", "-n", 2, command="topics"
+    )
+    assert result["features"] == dspca.corpus_spca(topic_counts(), 2, 2, vocab=words)["features"]
+
+
+@pytest.mark.parametrize("arguments", [["fit", "nowhere.csv", "-k", 2], ["fit", "x.csv"], []])
+def test_from_the_shell(arguments):
+    done = python("-m", "dspca", *arguments, check=False)
+    assert (
+        done.returncode
+        and done.stderr.startswith("dspca: error: ")
+        and done.stderr.count("\n") == 1
+    )
+
+
+def test_the_colon_file(capsys):
+    assert (
+        main(["fit", str(data_path("colon_alon.csv.gz")), "-k", "5", "--drop", "sample,patient"])
+        == 0
+    )
+    out, err = capsys.readouterr()
+    assert "upper bound" in out and "label" in err
