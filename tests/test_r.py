@@ -8,11 +8,11 @@ import pytest
 from support import ROOT, need
 
 
-def rscript(script, folder):
+def rscript(script, folder, *arguments):
     need(shutil.which("Rscript"), "R is not installed")
     need("DSPCA_R_PYTHON" in os.environ, "DSPCA_R_PYTHON is not set: see docs/contributing.md")
     done = subprocess.run(
-        ["Rscript", ROOT / script],
+        ["Rscript", ROOT / script, *arguments],
         cwd=folder,
         env={
             **os.environ,
@@ -33,6 +33,10 @@ def test_every_function_from_r(tmp_path, pandas):
     if pandas == "FALSE":
         (tmp_path / "pandas.py").write_text("raise ImportError('hidden from this test')")
     assert f"pandas {pandas} all passed" in rscript("tests/reticulate.R", tmp_path)
+
+
+def test_results_that_the_first_release_stored(tmp_path):
+    assert "all opened" in rscript("tests/stored.R", tmp_path, ROOT / "tests/fixtures/release_1")
 
 
 def test_the_r_example(tmp_path):

@@ -17,7 +17,7 @@ from dspca._inputs.matrices import (
     word_counts,
 )
 from dspca._inputs.scalars import choice, count, counts, flag, generator, number
-from dspca._inputs.stored import components, entry
+from dspca._inputs.stored import components, entry, marks, record
 
 __all__ = [
     "choice",
@@ -36,10 +36,12 @@ __all__ = [
     "is_sparse",
     "is_vector",
     "labels",
+    "marks",
     "matrix",
     "names",
     "number",
     "points",
+    "record",
     "require_finite",
     "symmetric",
     "vector",

@@ -1,33 +1,50 @@
 """Results that come back to us, perhaps from R, from a file or from an earlier release."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from dspca._base.arrays import Floats
+from dspca._base.arrays import Floats, Mask
 from dspca._base.vectors import default_names, ranked
+from dspca._inputs.arrays import vector
 from dspca._inputs.labelling import names
 from dspca._inputs.matrices import points
 from dspca._inputs.types import Result
 
 
-def entry(result: Result, key: str, makers: str) -> Any:
+def entry(result: Result, key: str, makers: str) -> object:
     if not isinstance(result, Mapping) or key not in result:
         raise ValueError(f"result has no {key!r}; pass what {makers} returned")
     return result[key]
 
 
+def marks(result: Result, key: str, count: int) -> Mask:
+    """One truth value a component. A result from before the key was added has them all False."""
+    return vector(result[key], key) != 0 if key in result else np.zeros(count, dtype=bool)
+
+
+def record(result: Result, key: str, makers: str) -> Result:
+    """A dict within a result, which loadmat gives back as a 1 x 1 struct."""
+    value = entry(result, key, makers)
+    if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
+        return dict(zip(value.dtype.names, value.item(), strict=True))
+    if not isinstance(value, Mapping):
+        raise ValueError(f"the result's {key!r} is not a dict; pass what {makers} returned")
+    return value
+
+
 def components(result: Result) -> tuple[Floats, list[str]]:
-    """Any result's loadings as columns, and the variables' names, also after a trip through R."""
+    """Any result's loadings as columns, and the variables' names."""
     key = "x" if isinstance(result, Mapping) and "x" in result else "loadings"
     loadings = points(entry(result, key, "sparse_pca or another solver"), key)
+    if key == "x" and "cardinality" not in result:  # One component, which savemat makes a row.
+        loadings = loadings.reshape(-1, 1)
     if "feature_names" in result:
         return loadings, names(result["feature_names"], "feature_names", len(loadings))
     known = default_names(len(loadings))
-    if "features" in result:
+    if "features" in result and len(order := ranked(loadings[:, 0])):
         for i, feature in zip(
-            ranked(loadings[:, 0]), np.ravel(np.asarray(result["features"])), strict=True
+            order, names(result["features"], "features", len(order)), strict=True
         ):
-            known[i] = str(feature)
+            known[i] = feature
     return loadings, known

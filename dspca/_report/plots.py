@@ -180,7 +180,7 @@ def plot_convergence(
         values, xlabel, ylabel = check.vector(result, "result"), "iteration", "duality gap"
         steps = 5 * np.arange(len(values))
     else:
-        history = check.entry(result, "history", "bca_spca or cvx_spca")
+        history = check.record(result, "history", "bca_spca or cvx_spca")
         values, xlabel, ylabel = check.vector(history["objective"], "history"), "epoch", "objective"
         steps = np.arange(len(values))
         if "upper_bound" in history:

@@ -50,11 +50,12 @@ def transform(result: Result, data: Matrix) -> Floats:
         raise ValueError(f"data has {data.shape[1]:,} columns, but {n:,} variables were fitted")
     check.require_finite(data, "data", columns)
     used = np.flatnonzero(weights.any(axis=1))
+    weighting = check.choice(result.get("weighting", "count"), "weighting", list(_WEIGHTS))
     if "weighting" in result:
         data = check.word_counts(data, "data")[0]
     if check.is_sparse(data):
         part = check.compressed_rows(data, "data")[:, used].astype(np.float64)
-        part.data = _WEIGHTS[str(result.get("weighting", "count"))](part.data)
+        part.data = _WEIGHTS[weighting](part.data)
         return np.asarray(part @ weights[used] - mean[used] @ weights[used])
     step = PIECE // max(len(used), 1) + 1
     pieces = (data[start : start + step, used] for start in range(0, len(data), step))

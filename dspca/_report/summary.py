@@ -45,7 +45,7 @@ def summary(result: Result) -> str:
     variance, bound = (check.vector(result[key], key) for key in ("variance", "upper_bound"))
     is_path = "adjusted_variance" not in result
     share = check.vector(result.get("adjusted_variance", variance), "variance") / (total or 1)
-    loose = check.vector(result["bound_is_loose"], "bound_is_loose")
+    loose = check.marks(result, "bound_is_loose", len(bound))
     rows = [
         [
             "row" if is_path else "component",
