@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(wildcard dspca/*/*.pyx dspca/*/*.pxd clustering/*.pyx)
+KERNELS := $(wildcard dspca/*/*.pyx dspca/*/*.pxd dspca/*/*.h clustering/*.pyx)
 # Python compiles what it imports, which is a small part of what pip would.
 INSTALL := $(BIN)/pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 # Writes one of pyproject.toml's lists of packages to a file.
 LIST = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))$(1), sep='\n')" > $@.txt
 # Every Python process that runs the kernels under AddressSanitizer needs its runtime loaded first.

@@ -19,9 +19,13 @@ def extension(name, sources):
     else:
         # No -march and no -ffast-math: wheels run on any CPU, and the kernels test for NaN.
         flags = ["-O1" if name == SHARED else "-O3", "-g0"]
+    if "._proof." in name and os.name != "nt":
+        # Every processor must round alike, and so do the same counted work.
+        flags += ["-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno"]
     return Extension(
         name,
         sources,
+        include_dirs=["dspca/_proof"],
         extra_compile_args=flags,
         extra_link_args=["-fsanitize=address"] if SANITIZE else [],
     )

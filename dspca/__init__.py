@@ -1,4 +1,4 @@
-"""Sparse principal components, each with a bound on the best possible.
+"""Sparse principal components, each proved the best or with a bound on the best possible.
 
 Start with `sparse_pca`. `DSPCA`, `PrimalDec` and the other capitalised names are the MATLAB
 toolbox's. `help(dspca.NAME)` is enough to use any of them.

@@ -1,4 +1,4 @@
-"""Three components of the pitprops correlations, each with a bound on the best possible."""
+"""Three components of the pitprops correlations, each proved the best possible."""
 
 from course import save
 

@@ -114,7 +114,7 @@ def _describe(A: Floats, loadings: Floats) -> Components:
     return Components(
         loadings=loadings,
         percent=scores.diagonal().copy(),
-        adjusted_percent=adjusted_variance(scores),
+        adjusted_percent=adjusted_variance(scores, scores.diagonal()),
     )
 
 

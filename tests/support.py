@@ -105,6 +105,39 @@ def best_variance(A, k):
     return np.linalg.eigvalsh(A[subsets[:, :, None], subsets[:, None, :]])[:, -1].max()
 
 
+DEFLATIONS = ["projection", "schur", "hotelling", "remove"]
+
+
+def deflate(A, x, how):
+    """By the textbook's formula. Removed variables are left as zeros."""
+    if how == "schur":
+        return A - np.outer(A @ x, A @ x / (x @ A @ x))
+    if how == "hotelling":
+        return A - (x @ A @ x) * np.outer(x, x)
+    keep = np.diag(1.0 * (x == 0)) if how == "remove" else np.eye(len(x)) - np.outer(x, x)
+    return keep @ A @ keep
+
+
+def assert_bounded(A, result, how, proved=False):
+    """Check each component against enumeration, on a matrix that is deflated here."""
+    size, left = np.abs(A).max(), np.ones(len(A), dtype=bool)
+    keys = "k", "variance", "upper_bound", "optimal"
+    columns = zip(result["loadings"].T, *(result[key] for key in keys), strict=True)
+    for x, k, variance, bound, optimal in columns:
+        size = max(size, np.abs(A).max())
+        best, rounding = best_variance(A[np.ix_(left, left)], min(k, left.sum())), 1e-12 * size
+        assert np.count_nonzero(x) <= k and not x[~left].any() and x @ x == pytest.approx(1)
+        assert abs(variance - x @ A @ x) <= rounding
+        assert bound >= best - rounding
+        assert not optimal or bound - variance <= 1e-6 * abs(variance)
+        assert optimal or not proved or abs(best) < 1e-6 * size
+        if how == "schur" and abs(variance) < 1e-3 * np.abs(A @ x).max():
+            return  # The next matrix would be known to too few digits.
+        if how != "schur" or abs(variance) > rounding:
+            A = deflate(A, x, how)
+        left &= (x == 0) | (how != "remove")
+
+
 def clarabel(A, rho=0, k=None):
     import cvxpy as cp
 

@@ -33,6 +33,7 @@ class PathResult(TypedDict):
     features: list[list[str]]
     variance: Floats
     upper_bound: Floats
+    optimal: Mask
     bound_is_loose: Mask
     total_variance: float
     feature_names: list[str]

@@ -29,6 +29,10 @@ class Covariance:
         places = np.searchsorted(self.held, variables)
         return gather(self._block, places, places)
 
+    def magnitude(self, x: Floats) -> float:
+        """At least |x|'|A||x|, beside which the rounding of x'Ax is to be judged."""
+        return float(np.abs(x) @ np.sqrt(self.variances)) ** 2
+
     def affordable(self) -> int:
         """How many variables are worth asking for on a mere chance of their use."""
         return self.limit
@@ -47,6 +51,14 @@ class GivenCovariance(Covariance):
     def __init__(self, A: Floats) -> None:
         super().__init__(A.diagonal().copy(), len(A))
         self.held, self._block = np.arange(len(A)), A
+
+    def magnitude(self, x: Floats) -> float:
+        support = x.nonzero()[0]
+        return float(np.abs(x[support]) @ np.abs(self.block(support)) @ np.abs(x[support]))
+
+    def multiply(self, v: Floats) -> Floats:
+        support = v.nonzero()[0]
+        return v[support] @ self._block[support]
 
 
 class SampleCovariance(Covariance):
@@ -69,11 +81,16 @@ class SampleCovariance(Covariance):
         return self.cross(variables, variables)
 
 
-def adjusted_variance(scores: Floats) -> Floats:
+def exceeds_total(explained: float, total: float) -> bool:
+    """Whether components explain more than there is, which only an indefinite matrix allows."""
+    return bool(explained > total + 1e-5 * abs(total))
+
+
+def adjusted_variance(scores: Floats, magnitudes: Floats) -> Floats:
     """From the scores' covariance, each one's variance after regression on those before it."""
     rest, adjusted = scores.copy(), np.zeros(len(scores))
     for j in range(len(scores)):
-        if rest[j, j] > 1e-13 * scores[j, j] > 0:
+        if rest[j, j] > 1e-13 * magnitudes[j]:
             adjusted[j] = rest[j, j]
             rest -= np.outer(rest[j], rest[j] / rest[j, j])
     return adjusted

@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 
 from dspca._base.arrays import Floats, Indices
-from dspca._covariance.blocks import Covariance, SampleCovariance
+from dspca._covariance.blocks import Covariance, GivenCovariance, SampleCovariance
 from dspca._inputs.types import Deflation
 
 METHODS: tuple[Deflation, ...] = get_args(Deflation)
@@ -18,16 +18,29 @@ class Deflated:
         self.n = len(source.variances)
         self.available = np.ones(self.n, dtype=bool)
         self.used: Indices = np.zeros(0, dtype=np.intp)  # Every block must hold these.
-        self.taken = 0.0  # The variance of the components so far.
+        self.taken = 0.0  # The size of what the components so far took: as a rule, their variance.
+        self._swelling = np.zeros(self.n)  # What Schur's steps moved of a given matrix's diagonal.
         self._loadings: list[Floats] = []
 
     def deflate(self, x: Floats, variance: float) -> None:
         if self.method == "remove":
             self.available &= x == 0
-        elif variance > 0:
+            return
+        size, image = abs(variance), np.zeros(self.n)
+        if isinstance(self.source, GivenCovariance):  # If it is indefinite, Ax can dwarf x'Ax.
+            left, right = self.all_factors(self.source)
+            image = self.source.multiply(x) - (right @ x) @ left
+            size = max(size, float(np.abs(image).max()))
+        if self.method == "schur":
+            # The step divides by the variance, and there is none to take if that is only rounding.
+            magnitude = self.source.magnitude(x) + float(np.abs(x) @ np.sqrt(self._swelling)) ** 2
+            if abs(variance) <= 1e-13 * magnitude + 1e-7 * size:
+                return
+            self._swelling += image * (image / abs(variance))
+        if size > 0:
             self._loadings.append(x)
             self.used = np.union1d(self.used, x.nonzero()[0])
-            self.taken += variance
+            self.taken += size
 
     def block(self, variables: Indices) -> Floats:
         """For sorted variables that include `used`. The caller must not write to it."""
@@ -43,11 +56,11 @@ class Deflated:
 
     def is_spent(self, variables: Indices, variances: Floats, largest: float) -> bool:
         """Whether these deflated variances and the `largest` entry are all mere rounding."""
-        each = np.abs(variances) <= 1e-13 * self.source.variances[variables]
+        each = np.abs(variances) <= 1e-13 * np.abs(self.source.variances[variables])
         return bool(each.all() and largest <= 1e-13 * self.taken)
 
     def outside_variances(self, inside: Floats) -> Floats:
-        """For variables not in `used`: the most that each can add to a set drawn from `inside`.
+        """For variables not in `used`: the most that each can add to a set of variances `inside`.
 
         For a semidefinite matrix that is its variance, which deflation never raises. Hotelling's
         matrix is not semidefinite, and needs the factor that docs/methods.md derives.
@@ -55,7 +68,7 @@ class Deflated:
         variances = self.source.variances * self.available
         if self.method != "hotelling" or not self.taken:
             return variances
-        largest = float(inside.diagonal().max())
+        largest = float(inside.max())
         if largest <= 1e-12 * self.taken:
             return np.where(variances > 0, math.inf, 0)
         return variances * (1 + self.taken / largest)
@@ -66,7 +79,14 @@ class Deflated:
         variances = self.source.variances if self.method == "hotelling" else variances
         return float(np.sort(variances)[::-1][:k].sum()) * (1 + 1e-12)
 
-    def all_factors(self, source: SampleCovariance) -> tuple[Floats, Floats]:
+    def rounding(self, variables: Indices, k: int) -> Floats:
+        """Added to these variances, it covers the digits that any k of them lose to deflation."""
+        if not self._loadings:
+            return np.zeros(len(variables))
+        sizes = np.abs(self.source.variances[variables]) + self._swelling[variables]
+        return np.asarray(2e-15 * k * (sizes + self.taken * np.isin(variables, self.used)))
+
+    def all_factors(self, source: GivenCovariance | SampleCovariance) -> tuple[Floats, Floats]:
         return self._factors(np.arange(self.n), [source.multiply(x) for x in self._loadings])
 
     def _factors(self, variables: Indices, images: list[Floats]) -> tuple[Floats, Floats]:

@@ -16,10 +16,11 @@ from dspca._inputs.matrices import (
     symmetric,
     word_counts,
 )
-from dspca._inputs.scalars import choice, count, counts, flag, generator, number
+from dspca._inputs.scalars import allowance, choice, count, counts, flag, generator, number
 from dspca._inputs.stored import components, entry, marks, record
 
 __all__ = [
+    "allowance",
     "choice",
     "columns_named",
     "components",

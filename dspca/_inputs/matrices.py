@@ -9,6 +9,7 @@ import numpy as np
 from dspca._base.arrays import Floats
 from dspca._base.memory import require_matrices, require_memory
 from dspca._base.threads import in_parts
+from dspca._base.warning import warn
 from dspca._inputs.arrays import (
     is_sparse,
     real,
@@ -75,15 +76,19 @@ def symmetric(value: Any, name: str, copies: float) -> tuple[Floats, float, list
     return A, size, columns
 
 
-def covariance(value: Any, name: str) -> tuple[Floats, list[str] | None]:
+def covariance(value: Any, name: str, strict: bool) -> tuple[Floats, float, list[str] | None]:
+    """As `symmetric`. A negative variance is an error if `strict`, and otherwise a warning."""
     A, size, columns = symmetric(value, name, copies=3)
     lowest = int(A.diagonal().argmin())
     if A[lowest, lowest] < -1e-6 * size:
-        raise ValueError(
+        fault = (
             f"{name} is not a covariance: it has a negative variance at "
-            f"{place((lowest, lowest), columns)}; sdp_spca takes any symmetric matrix"
+            f"{place((lowest, lowest), columns)}"
         )
-    return A, columns
+        if strict:
+            raise ValueError(f'{fault}; method="exact" without scale takes any symmetric matrix')
+        warn(f"{fault}; the components still maximise x'Ax")
+    return A, size, columns
 
 
 def points(value: Any, name: str) -> Floats:

@@ -31,6 +31,13 @@ def number(value: object, name: str, least: float = -math.inf, *, strict: bool =
     return float(value)
 
 
+def allowance(value: object, name: str) -> float:
+    """A number that is at least 0, and may be infinite."""
+    array = np.asarray(value)
+    endless = array.size == 1 and array.dtype.kind == "f" and array.item() == math.inf
+    return math.inf if endless else number(value, name, 0)
+
+
 def count(value: object, name: str, least: int = 1) -> int:
     """A whole number, which MATLAB and R write as a float."""
     given = number(value, name, least)

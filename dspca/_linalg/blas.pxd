@@ -45,6 +45,15 @@ cdef inline void matmul(
           &zero, out, &columns)
 
 
+cdef inline void add_product(
+    int rows, int inner, int columns, const double* A, const double* B, int stride, double* out
+) noexcept nogil:
+    """out += A' B, for parts A and B of a matrix whose rows are `stride` apart."""
+    cdef double unit = 1
+    dgemm("N", "T", &columns, &rows, &inner, &unit, <double*>B, &stride, <double*>A, &stride,
+          &unit, out, &columns)
+
+
 cdef inline void gram(int count, int n, const double* rows, double* out) noexcept nogil:
     """Upper triangle of the sum of rows[i] rows[i]'."""
     cdef double unit = 1, zero = 0

@@ -73,7 +73,7 @@ def plot_loadings(
 
 
 def plot_path(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw variance and its bound against k. The best possible lies between the two.
+    """Draw variance and its bound against k. Filled points are proved optimal.
 
     Parameters
     ----------
@@ -98,7 +98,9 @@ def plot_path(result: Result, ax: Axes | None = None) -> Axes:
     order, ax = np.argsort(k), ax or _new_axes()
     ax.fill_between(k[order], variance[order], bound[order], color=_COLOURS[1], alpha=0.2, lw=0)
     ax.plot(k[order], bound[order], "--", color=_COLOURS[1], label="upper bound")
-    ax.plot(k[order], variance[order], "o-", color=_COLOURS[0], label="found")
+    ax.plot(k[order], variance[order], "o-", color=_COLOURS[0], mfc="white", label="found")
+    if (proved := check.marks(result, "optimal", len(k))).any():
+        ax.scatter(k[proved], variance[proved], color=_COLOURS[0], zorder=3, label="proved optimal")
     ax.set(xlabel="variables, k", ylabel="variance")
     ax.locator_params(axis="x", integer=True)
     ax.legend()
@@ -210,5 +212,7 @@ def _heading(result: Mapping[str, Any], j: int, shown: int, size: int) -> str:
     text = f"component {j + 1}"
     if "variance" in result:
         variance, bound = (np.ravel(result[key])[j] for key in ("variance", "upper_bound"))
-        text += f": variance {variance:.4g}, best possible at most {bound:.4g}"
+        proved = check.marks(result, "optimal", j + 1)[j]
+        verdict = "proved optimal" if proved else f"best possible at most {bound:.4g}"
+        text += f": variance {variance:.4g}, {verdict}"
     return text + f" (the largest {shown} of {size:,})" * (shown < size)

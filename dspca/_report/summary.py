@@ -7,11 +7,20 @@ import textwrap
 import numpy as np
 
 from dspca import _inputs as check
+from dspca._base.arrays import Floats
 from dspca._base.vectors import ranked
+from dspca._covariance.blocks import exceeds_total
 from dspca._inputs.types import Result
 
 _MOST_NAMES = 50
-_KEY = 'No k variables explain more than the upper bound, so "of the best" is a guaranteed minimum.'
+_PROVED = '"Proved optimal" means that no k variables explain more, to one part in a million.'
+_BOUNDED = (
+    'No k variables explain more than the upper bound, so "of the best" is a guaranteed minimum.\n'
+    'To narrow the gap, give method "exact" more effort: effort=10, say, or --effort 10 in the\n'
+    "shell. An infinite effort runs until the proof is done."
+)
+_LOOSE = '* True but loose, because of a size limit (max_variables, max_words) or method "cvx".'
+_INDEFINITE = "The shares come to over 100% because the matrix is indefinite: no true covariance."
 
 
 def summary(result: Result) -> str:
@@ -31,12 +40,12 @@ def summary(result: Result) -> str:
     >>> import dspca
     >>> A, names = dspca.pitprops()
     >>> print(dspca.summary(dspca.sparse_pca(A, 2, covariance=True, feature_names=names)))
-    component  k  variance  upper bound  of the best  adjusted share
-            1  2     1.954        1.954       100.0%           15.0%
+    component  k  variance  upper bound     of the best  adjusted share
+            1  2     1.954        1.954  proved optimal           15.0%
     <BLANKLINE>
     1: topdiam +0.707, length +0.707
     <BLANKLINE>
-    No k variables explain more than the upper bound, so "of the best" is a guaranteed minimum.
+    "Proved optimal" means that no k variables explain more, to one part in a million.
     """
     loadings, names = check.components(result)
     total = check.number(
@@ -44,50 +53,51 @@ def summary(result: Result) -> str:
     )
     variance, bound = (check.vector(result[key], key) for key in ("variance", "upper_bound"))
     is_path = "adjusted_variance" not in result
-    share = check.vector(result.get("adjusted_variance", variance), "variance") / (total or 1)
-    loose = check.marks(result, "bound_is_loose", len(bound))
-    rows = [
+    explained = check.vector(result.get("adjusted_variance", variance), "variance")
+    loose, optimal = (check.marks(result, key, len(bound)) for key in ("bound_is_loose", "optimal"))
+    first, last = ("row", "share") if is_path else ("component", "adjusted share")
+    rows = [[first, "k", "variance", "upper bound", "of the best", last]]
+    rows += [
         [
-            "row" if is_path else "component",
-            "k",
-            "variance",
-            "upper bound",
-            "of the best",
-            "share" if is_path else "adjusted share",
+            f"{j + 1}",
+            f"{np.count_nonzero(x)}",
+            f"{variance[j]:.5g}",
+            f"{bound[j]:.5g}" + "*" * bool(loose[j]),
+            "proved optimal" if optimal[j] else _guarantee(variance[j], bound[j]),
+            f"{explained[j] / total:.1%}" if total > 0 else "-",
         ]
+        for j, x in enumerate(loadings.T)
     ]
-    for j, x in enumerate(loadings.T):
-        # Rounded down, since it is a guarantee.
-        certain = np.floor(1000 * variance[j] / bound[j] + 1e-6) / 10 if bound[j] > 0 else 100
-        rows.append(
-            [
-                f"{j + 1}",
-                f"{np.count_nonzero(x)}",
-                f"{variance[j]:.5g}",
-                f"{bound[j]:.5g}" + "*" * bool(loose[j]),
-                f"{certain:.1f}%",
-                f"{share[j]:.1%}",
-            ]
-        )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.rjust, row, widths)) for row in rows] + [""]
-    for j, x in enumerate(loadings.T):
-        order = ranked(x)
-        terms = [f"{names[i]}\0{x[i]:+.3f}" for i in order[:_MOST_NAMES]]
-        terms += [f"and {len(order) - _MOST_NAMES:,} more"] * (len(order) > _MOST_NAMES)
-        text = textwrap.fill(
-            f"{j + 1}: {', '.join(terms)}", 92, subsequent_indent="   ", break_on_hyphens=False
-        )
-        lines.append(text.replace("\0", " "))
-    lines += [
-        "",
-        _KEY,
-    ]
-    if loose.any():
-        lines.append("* This bound is true but loose: the relaxation was not solved in full.")
+    lines += [_listing(j + 1, x, names) for j, x in enumerate(loadings.T)] + [""]
+    notes = {
+        _PROVED: optimal.any(),
+        _BOUNDED: not optimal.all(),
+        _LOOSE: loose.any(),
+        _INDEFINITE: exceeds_total(explained.max() if is_path else explained.sum(), total),
+    }
+    lines += [note for note, applies in notes.items() if applies]
     if "n_kept" in result:
         kept, documents = (check.count(result[key], key, 0) for key in ("n_kept", "n_documents"))
         lines.append(f"{kept:,} of {len(names):,} words were kept, from {documents:,} documents.")
     if not result["converged"]:
         lines.append("The solver stopped at maxiter. The bounds hold, but could be tighter.")
     return "\n".join(lines)
+
+
+def _guarantee(variance: float, bound: float) -> str:
+    """The least share of the best possible, rounded down."""
+    if variance < 0:
+        return "-"
+    return f"{np.floor(1000 * variance / bound + 1e-6) / 10 if bound > 0 else 100:.1f}%"
+
+
+def _listing(number: int, x: Floats, names: list[str]) -> str:
+    order = ranked(x)
+    terms = [f"{names[i]}\0{x[i]:+.3f}" for i in order[:_MOST_NAMES]]
+    terms += [f"and {len(order) - _MOST_NAMES:,} more"] * (len(order) > _MOST_NAMES)
+    text = textwrap.fill(
+        f"{number}: {', '.join(terms)}", 92, subsequent_indent="   ", break_on_hyphens=False
+    )
+    return text.replace("\0", " ")

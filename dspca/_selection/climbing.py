@@ -12,10 +12,10 @@ from dspca._selection.local_search import Search
 class Climber:
     """For k variables of a matrix with no entry over 1 in size."""
 
-    def __init__(self, A: Floats, k: int) -> None:
+    def __init__(self, A: Floats, k: int, search: type[Search] = Search) -> None:
         self.A, self.k = A, min(k, len(A))
         self.value, self.x = -math.inf, np.zeros(len(A))
-        self._search = Search(A, self.k)
+        self._search = search(A, self.k)
 
     def climb(self, start: Floats) -> None:
         """From the k largest entries of `start`."""

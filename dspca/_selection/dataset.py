@@ -1,5 +1,6 @@
 """From a user's data to the covariance that components are fitted to."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -40,11 +41,16 @@ class Dataset:
         source: Covariance
         if check.flag(covariance, "covariance"):
             if options.method == "cvx":
-                raise ValueError('method="cvx" needs samples, not a covariance; use method="sdp"')
-            A, names = check.covariance(data, "data")
+                raise ValueError('method="cvx" needs samples, not a covariance; leave method out')
+            A, size, names = check.covariance(data, "data", scale or options.method != "exact")
             mean, unit = np.zeros(len(A)), 1.0
             spread, weights = _standardise(A.diagonal(), mean, scale)
-            source = GivenCovariance(A * weights * weights[:, None] if scale else A)
+            if scale:
+                A = A * weights * weights[:, None]
+            elif size and not 1e-30 < size < 1e30:
+                unit = 2.0 ** (math.frexp(size)[1] - 1)  # A power of two, so no digit changes.
+                A = A / unit
+            source = GivenCovariance(A)
         else:
             samples = Samples(data, center)
             names, mean, divisor = samples.names, samples.mean, max(samples.m - 1, 1)

@@ -18,25 +18,25 @@ from dspca._selection.climbing import Climber
 from dspca._selection.component import Component
 from dspca._selection.discs import can_scan, discs_by_scan, discs_of_matrix
 from dspca._selection.options import Options
-from dspca._selection.pool import Pool
-
-_FIRST_POOL = 200
+from dspca._selection.pool import Pool, first_size
 
 
-def fit_on_pools(matrix: Deflated, k: int, options: Options, start: Floats | None) -> Component:
-    """`start` is a component to try to improve on."""
+def fit_on_pools(
+    matrix: Deflated, k: int, options: Options, start: Floats | None, discs: Floats | None = None
+) -> Component:
+    """`start` is a component to try to improve on. Every variable's `discs` would save a scan."""
     source, tol = matrix.source, options.tol
     priority = np.where(matrix.available, source.variances, -math.inf)
-    size = matrix.n if source.whole else min(max(_FIRST_POOL, 2 * k), source.limit)
+    size = first_size(source, k)
     pool, climber, bounds = _open(matrix, k, largest(priority, size), start)
     while not pool.is_empty:
         held = len(pool.variables)
         needed = held + _rivals(climber, bounds)
         too_many = needed > source.limit and held >= source.limit / 8
-        if too_many and isinstance(source, SampleCovariance):
+        if too_many and isinstance(source, SampleCovariance) and can_scan(source.samples, matrix.n):
             operator = Operator(source, matrix)
-            if can_scan(operator):
-                return _fit_by_scan(operator, k, pool.loadings(climber.x), tol)
+            discs = discs_by_scan(operator, k) if discs is None else discs
+            return _fit_by_discs(operator, discs, k, pool.loadings(climber.x), tol)
         # Those that could improve x are worth having if they come cheaply. Then the bound decides.
         size = min(needed, source.affordable())
         if size <= held:
@@ -49,7 +49,7 @@ def fit_on_pools(matrix: Deflated, k: int, options: Options, start: Floats | Non
         chosen = largest(priority, min(size, 4 * held))
         pool, climber, bounds = _open(matrix, k, chosen, pool.loadings(climber.x))
     if pool.is_empty:
-        return Component((np.arange(matrix.n) == pool.variables[0]) * 1.0, 0.0, 0.0)
+        return Component.spent(matrix.n, pool.variables[0])
     if not bounds.meet(climber.value):
         climber.shake()
     variance, bound = climber.value * pool.unit, max(bounds.overall(), climber.value) * pool.unit
@@ -87,9 +87,11 @@ def _rivals(climber: Climber, bounds: Bounds) -> int:
     return int(np.count_nonzero(bounds.pool.outside > 0.8 * weakest))
 
 
-def _fit_by_scan(operator: Operator, k: int, start: Floats, tol: float) -> Component:
+def _fit_by_discs(
+    operator: Operator, discs: Floats, k: int, start: Floats, tol: float
+) -> Component:
     """For when too many variances are alike: pool the largest discs and their neighbours."""
-    matrix, discs = operator.deflated, discs_by_scan(operator, k)
+    matrix = operator.deflated
     centres = largest(discs, 16)
     links = np.abs(operator.cross(centres, np.arange(matrix.n))) * matrix.available
     neighbours = [largest(row, min(2 * k, 64)) for row in links]

@@ -1,47 +1,16 @@
-"""max x'Ax over unit x with k nonzeros: a local search from below, and discs from above."""
+"""max x'Ax over unit x with k nonzeros: a local search from below."""
 
 import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, atan2, cos, fabs, sin, sqrt
 
-from dspca._linalg.blas cimport axpy, dot, scale
+from dspca._linalg.blas cimport axpy, dot, dot_rows, scale
+from dspca._linalg.heap cimport replace_least
 from dspca._linalg.spectrum cimport Spectrum
 
 cdef enum:
     SWAPS_TRIED = 4
-
-
-cdef inline void replace_least(double* heap, Py_ssize_t size, double value) noexcept nogil:
-    cdef Py_ssize_t place = 0, child = 1
-    while child < size:
-        child += child + 1 < size and heap[child + 1] < heap[child]
-        if heap[child] >= value:
-            break
-        heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place] = value
-
-
-def collect_largest(
-    const double[:, ::1] tile, double[:, ::1] row_heaps, double[:, ::1] column_heaps, bint diagonal
-):
-    """Keep each variable's largest |covariances| in a heap, least first.
-
-    A tile on the `diagonal` is read above it alone.
-    """
-    cdef Py_ssize_t i, j, depth = row_heaps.shape[1]
-    cdef double[::1] least = np.array(column_heaps[:, 0])
-    cdef double size
-    with nogil:
-        for i in range(tile.shape[0]):
-            for j in range(i + 1 if diagonal else 0, tile.shape[1]):
-                size = fabs(tile[i, j])
-                if size > row_heaps[i, 0]:
-                    replace_least(&row_heaps[i, 0], depth, size)
-                if size > least[j] and size > column_heaps[j, 0]:
-                    replace_least(&column_heaps[j, 0], depth, size)
-                    least[j] = column_heaps[j, 0]
 
 
 cdef class Search:
@@ -175,3 +144,67 @@ cdef class Search:
             if self.refit():
                 return True
         return False
+
+
+cdef class QuickSearch(Search):
+    """It refits by ascent from y, at k^2 a step. Its values may be a little under the true ones."""
+
+    cdef double[:, ::1] block, vectors
+
+    def __init__(self, const double[:, ::1] A, int k):
+        super().__init__(A, k)
+        self.block, self.vectors = np.empty((k, k)), np.empty((4, k))
+
+    cdef int refit(self) except -1 nogil:
+        cdef int a, b, k = self.k, kept = 0
+        cdef double* z = &self.vectors[0, 0]
+        cdef double value
+        for a in range(k):
+            kept += self.x[self.trial[a]] != 0
+            for b in range(k):
+                self.block[a, b] = self.A[self.trial[a], self.trial[b]]
+        if self.value == -INFINITY:
+            for a in range(k):
+                z[a] = self.y[self.trial[a]]
+        elif kept == k:
+            return False
+        else:
+            for a in range(k):
+                z[a] = self.x[self.trial[a]]
+        z[0] += not dot(k, z, z)
+        value = self.ascend()
+        if value - 1e-9 * fabs(value) <= self.value:
+            return False
+        self.value = value
+        self.x[:] = 0
+        for a in range(k):
+            self.support[a] = self.trial[a]
+            self.x[self.trial[a]] = z[a]
+        return True
+
+    cdef double ascend(self) noexcept nogil:
+        """Move z to the best point in the plane of z and its residual, until that is small."""
+        cdef int a, k = self.k
+        cdef double* z = &self.vectors[0, 0]
+        cdef double* image = &self.vectors[1, 0]
+        cdef double* residual = &self.vectors[2, 0]
+        cdef double* other = &self.vectors[3, 0]
+        cdef double value, link, angle, along, across
+        scale(k, 1 / sqrt(dot(k, z, z)), z)
+        dot_rows(k, k, &self.block[0, 0], z, image)
+        value = dot(k, z, image)
+        for _ in range(30):
+            for a in range(k):
+                residual[a] = image[a] - value * z[a]
+            link = sqrt(dot(k, residual, residual))
+            if link <= 1e-5 * fabs(value) + 1e-100:
+                break
+            scale(k, 1 / link, residual)
+            dot_rows(k, k, &self.block[0, 0], residual, other)
+            angle = atan2(2 * link, value - dot(k, residual, other)) / 2
+            along, across = cos(angle), sin(angle)
+            for a in range(k):
+                z[a] = along * z[a] + across * residual[a]
+                image[a] = along * image[a] + across * other[a]
+            value = dot(k, z, image) / dot(k, z, z)
+        return value

@@ -27,7 +27,7 @@ def fit_by_products(
     if not usable.any() or operator.deflated.is_spent(
         variables, operator.variances[variables], operator.leading[0]
     ):
-        return Component((np.arange(len(usable)) == operator.available.argmax()) * 1.0, 0.0, 0.0)
+        return Component.spent(len(usable), int(operator.available.argmax()))
     value, x, residual = operator.leading
     converged = residual <= 1e-6 * value
     if k < usable.sum():
@@ -43,7 +43,8 @@ def fit_by_products(
                 (value, x), _climb(operator, k, operator.multiply(start)), key=itemgetter(0)
             )
     bound = max(operator.bound(k), value)
-    return Component(x, value, bound, bound > value * (1 + tol), converged)
+    certain = bound >= operator.deflated.trace_bound(k, operator.variances)
+    return Component(x, value, bound, bound > value * (1 + tol), converged, certain)
 
 
 def _climb(operator: Operator, k: int, image: Floats) -> tuple[float, Floats]:

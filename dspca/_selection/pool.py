@@ -4,7 +4,13 @@ import numpy as np
 
 from dspca._base.arrays import Floats, Indices
 from dspca._base.vectors import orient
+from dspca._covariance.blocks import Covariance
 from dspca._covariance.deflation import Deflated
+
+
+def first_size(source: Covariance, k: int) -> int:
+    """How many of the most variable to begin with."""
+    return len(source.variances) if source.whole else min(max(200, 2 * k), source.limit)
 
 
 class Pool:
@@ -18,7 +24,7 @@ class Pool:
         variables = np.union1d(chosen, always)
         self.variables, self.n = variables[matrix.available[variables]], matrix.n
         block = matrix.block(self.variables)
-        outside = matrix.outside_variances(block)
+        outside = matrix.outside_variances(block.diagonal())
         outside[self.variables] = 0
         self.unit = max(float(block.max()), -float(block.min()))
         self.is_empty = not outside.any() and matrix.is_spent(

@@ -14,6 +14,7 @@ from dspca._covariance.deflation import METHODS, Deflated
 from dspca._covariance.operator import Operator
 from dspca._inputs.types import Deflation, Whole, Wholes
 from dspca._selection.component import Component
+from dspca._selection.exact import fit_exactly
 from dspca._selection.growth import fit_on_pools
 from dspca._selection.matrix_free import fit_by_products
 from dspca._selection.options import Options
@@ -52,14 +53,25 @@ def cardinalities(k: Wholes, n: int) -> list[int]:
     return sizes
 
 
-def fit_component(matrix: Deflated, k: int, options: Options, start: Floats | None) -> Component:
-    """`start` is a component to try to improve on."""
+def fit_path(matrix: Deflated, sizes: list[int], options: Options) -> list[Component]:
+    """A component of one matrix for each of these rising sizes."""
     source, stochastic = matrix.source, options.method == "cvx"
-    too_large = matrix.n > source.limit and 2 * k + len(matrix.used) > source.limit
-    if isinstance(source, SampleCovariance) and (stochastic or too_large):
-        random = options.random if stochastic else None
-        return fit_by_products(Operator(source, matrix), k, options.tol, random, start)
-    return fit_on_pools(matrix, k, options, start)
+    formable = sizes
+    if isinstance(source, SampleCovariance) and (stochastic or matrix.n > source.limit):
+        formable = [k for k in sizes if not stochastic and 2 * k + len(matrix.used) <= source.limit]
+    found = fit_exactly(matrix, formable, options) if options.method == "exact" else []
+    for k in sizes[len(found) :]:
+        start = found[-1].x if found else None
+        if isinstance(source, SampleCovariance) and k not in formable:
+            random = options.random if stochastic else None
+            found.append(fit_by_products(Operator(source, matrix), k, options.tol, random, start))
+        else:
+            found.append(fit_on_pools(matrix, k, options, start))
+    for fewer, more in zip(found[-2::-1], found[::-1], strict=False):
+        # A bound holds for fewer variables too.
+        if more.bound < fewer.bound and (more.certain or not fewer.optimal):
+            fewer.bound, fewer.certain = max(more.bound, fewer.variance), more.certain
+    return found
 
 
 def fit_components(
@@ -68,7 +80,7 @@ def fit_components(
     """The components, and their adjusted variances."""
     matrix, found = Deflated(source, deflation), []
     for k in sizes:
-        found.append(fit_component(matrix, k, options, None))
+        found += fit_path(matrix, [k], options)
         matrix.deflate(found[-1].x, found[-1].variance)
     result = describe(source, sizes, found, names)
     loadings = result["loadings"]
@@ -77,7 +89,7 @@ def fit_components(
         scores = np.array([source.multiply(x) for x in loadings.T]) @ loadings
     else:
         scores = loadings[used].T @ source.block(used) @ loadings[used]
-    return result, adjusted_variance(scores)
+    return result, adjusted_variance(scores, np.array([source.magnitude(x) for x in loadings.T]))
 
 
 def describe(
@@ -89,6 +101,7 @@ def describe(
         features=[features(component.x, names) for component in found],
         variance=np.array([component.variance for component in found]),
         upper_bound=np.array([component.bound for component in found]),
+        optimal=np.array([component.optimal for component in found]),
         bound_is_loose=np.array([component.loose for component in found]),
         total_variance=float(source.variances.sum()),
         feature_names=names,

@@ -8,12 +8,12 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 import dspca
 from dspca._covariance.deflation import METHODS
 from dspca._files.formats import Hints, read_matrix
-from dspca._inputs.types import Result
+from dspca._inputs.types import CorpusMethod, Method, Result
 from dspca.corpus._tally import WEIGHTINGS
 
 
@@ -74,6 +74,7 @@ def _fit(options: argparse.Namespace) -> tuple[Result, list[str]]:
         covariance=options.covariance,
         scale=options.scale,
         method=options.method,
+        effort=options.effort,
         deflation=options.deflation,
         feature_names=table.names,
     )
@@ -88,6 +89,7 @@ def _topics(options: argparse.Namespace) -> tuple[Result, list[str]]:
         vocab=options.vocab,
         weighting=options.weighting,
         method=options.method,
+        effort=options.effort,
         deflation=options.deflation,
         max_words=options.max_words,
         encoding=options.encoding,
@@ -96,7 +98,7 @@ def _topics(options: argparse.Namespace) -> tuple[Result, list[str]]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="dspca", description="Sparse PCA with a bound on the best possible.")
+    parser = _Parser(prog="dspca", description="Sparse PCA: the best k variables, with a proof.")
     parser.add_argument("--version", action="version", version=f"dspca {dspca.__version__}")
     commands = parser.add_subparsers(required=True, metavar="fit|topics")
 
@@ -104,7 +106,7 @@ def _parser() -> argparse.ArgumentParser:
     fit.set_defaults(run=_fit)
     fit.add_argument("file", type=Path, help="CSV, TSV, .npy or .mat, gzip too")
     fit.add_argument("-k", type=_counts, required=True, help="variables a component: 5, or 5,2,2")
-    _add_shared(fit, "1", ("sdp", "bca", "cvx"), "projection")
+    _add_shared(fit, "1", get_args(Method), "projection")
     fit.add_argument("--covariance", action="store_true", help="the file is a covariance matrix")
     fit.add_argument("--scale", action="store_true", help="give every variable variance 1")
     fit.add_argument(
@@ -122,7 +124,7 @@ def _parser() -> argparse.ArgumentParser:
     topics.set_defaults(run=_topics)
     topics.add_argument("docword", type=Path, nargs="+", help="docword or Matrix Market, gzip too")
     topics.add_argument("-k", type=_counts, default=[5], help="words a topic (default 5)")
-    _add_shared(topics, "5", ("sdp", "bca"), "remove")
+    _add_shared(topics, "5", get_args(CorpusMethod), "remove")
     topics.add_argument("--vocab", type=Path, metavar="FILE", help="one word a line")
     topics.add_argument("--weighting", choices=WEIGHTINGS, default="log", help="default log")
     topics.add_argument(
@@ -139,7 +141,14 @@ def _add_shared(
     )
     command.add_argument("--json", action="store_true", help="print the whole result as JSON")
     command.add_argument("--plot", type=Path, metavar="OUT.png", help="save a plot of the loadings")
-    command.add_argument("--method", choices=methods, default="sdp", help="default sdp")
+    command.add_argument("--method", choices=methods, default="exact", help="default exact")
+    command.add_argument(
+        "--effort",
+        type=float,
+        default=1,
+        metavar="E",
+        help="for a proof: default 1, or inf",
+    )
     command.add_argument(
         "--deflation", choices=METHODS, default=deflation, help=f"default {deflation}"
     )

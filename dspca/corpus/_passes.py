@@ -1,6 +1,5 @@
 """The reduce step of a pass: add the pieces' sums in order, and check that the files are whole."""
 
-import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
@@ -14,6 +13,7 @@ import numpy as np
 from dspca import _inputs as check
 from dspca._base.arrays import Floats
 from dspca._base.memory import require_memory
+from dspca._base.progress import open_bar
 from dspca._base.threads import core_count, ordered_map
 from dspca._files.decoding import is_path
 from dspca.corpus._docword import Parser
@@ -79,20 +79,14 @@ class Corpus:
         return tally.sums
 
     def _shown(self, outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
-        watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-        if not (watched if self.progress is None else self.progress):
+        title = f"pass {self.passes}"
+        bar = open_bar(
+            self.progress, total=self.entries, desc=title, unit=" entries", unit_scale=True
+        )
+        if bar is None:
             yield from outcomes
             return
-        from tqdm import tqdm
-
-        delay = 0 if self.progress else 1
-        with tqdm(
-            total=self.entries,
-            desc=f"pass {self.passes}",
-            unit=" entries",
-            unit_scale=True,
-            delay=delay,
-        ) as bar:
+        with bar:
             for outcome in outcomes:
                 bar.update(outcome.entries)
                 yield outcome

@@ -14,13 +14,13 @@ from dspca._base.results import CorpusResult
 from dspca._base.threads import serial_blas
 from dspca._inputs.types import (
     Cluster,
+    CorpusMethod,
     Deflation,
     FilePath,
     Flag,
     Matrix,
     Names,
     Real,
-    Relaxation,
     SparseMatrix,
     Weighting,
     Whole,
@@ -42,12 +42,13 @@ def corpus_spca(
     weighting: Weighting = "log",
     deflation: Deflation = "remove",
     executor: Executor | Cluster | None = None,
-    method: Relaxation = "sdp",
+    method: CorpusMethod = "exact",
     max_words: Whole = 2000,
     tol: Real = 1e-3,
     maxiter: Whole = 5000,
     encoding: str | None = None,
     progress: Flag | None = None,
+    effort: Real = 1,
 ) -> CorpusResult:
     """Find topics of exactly k words in a corpus of any length, in about two passes over it.
 
@@ -67,8 +68,8 @@ def corpus_spca(
         A file of one word a line, the words themselves, or a vectorizer's `vocabulary_`.
     weighting : {"log", "count", "binary"}
         "log" is log(1 + count), which keeps one odd document from making a topic.
-    deflation, method, tol, maxiter
-        As in `sparse_pca`, with `method` "sdp" or "bca".
+    deflation, method, effort, tol, maxiter
+        As in `sparse_pca`, but that `method` cannot be "cvx".
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
         Where to run the passes. By default on every local core.
     max_words : int
@@ -77,7 +78,7 @@ def corpus_spca(
     encoding : str, optional
         Of the vocabulary file, if it is not Unicode or Windows-1252.
     progress : bool, optional
-        By default long passes show a bar in a terminal or a notebook.
+        By default long passes and proofs show a bar in a terminal or a notebook.
 
     Returns
     -------
@@ -100,10 +101,16 @@ def corpus_spca(
     [['gene', 'cell']]
     """
     weighting = check.choice(weighting, "weighting", get_args(Weighting))
-    options = Options.checked(get_args(Relaxation), method=method, tol=tol, maxiter=maxiter)
+    options = Options.checked(
+        get_args(CorpusMethod),
+        method=method,
+        tol=tol,
+        maxiter=maxiter,
+        effort=effort,
+        progress=progress,
+    )
     limit = check.count(max_words, "max_words")
-    progress = None if progress is None else check.flag(progress, "progress")
-    corpus = Corpus(source, _as_executor(executor), progress)
+    corpus = Corpus(source, _as_executor(executor), options.progress)
     names = read_vocabulary(corpus.names if vocab is None else vocab, corpus.words, encoding)
     sizes, deflation = plan(k, n_components, deflation, corpus.words, usual=5)
     if max(sizes) > limit:

@@ -36,7 +36,7 @@ def fit(tmp_path, content, **options):
 
 
 @pytest.mark.parametrize("weighting", WEIGHTS)
-@pytest.mark.parametrize("method", ["sdp", "bca"])
+@pytest.mark.parametrize("method", ["exact", "sdp", "bca"])
 def test_files_and_matrices_equal_the_computation_in_memory(tmp_path, weighting, method):
     options = {"weighting": weighting, "method": method}
     result = fit(tmp_path, docword(COUNTS), **options)

@@ -4,21 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from support import best_variance, factor_data, genes, planted
+from support import DEFLATIONS, best_variance, deflate, factor_data, genes, planted
 
 import dspca
 
-DEFLATIONS = ["projection", "schur", "hotelling", "remove"]
-METHODS = ["sdp", "bca", "cvx"]
-
-
-def deflate(A, x, how):
-    if how == "schur":
-        return A - np.outer(A @ x, A @ x) / (x @ A @ x)
-    if how == "hotelling":
-        return A - (x @ A @ x) * np.outer(x, x)
-    keep = np.diag(1.0 * (x == 0)) if how == "remove" else np.eye(len(x)) - np.outer(x, x)
-    return keep @ A @ keep
+METHODS = ["exact", "sdp", "bca", "cvx"]
 
 
 @pytest.mark.parametrize("method", ["sdp", "bca"])
@@ -54,7 +44,10 @@ def test_gene_data(name, k, best, bound, method):
 @pytest.mark.parametrize("deflation", DEFLATIONS)
 @pytest.mark.parametrize(
     "options",
-    [{}, {"method": "bca"}, {"method": "cvx"}, {"max_variables": 9}, {"max_variables": 2}],
+    [
+        *({"method": method} for method in METHODS),
+        *({"method": m, "max_variables": limit} for m in ("exact", "sdp") for limit in (9, 2)),
+    ],
 )
 def test_each_component_against_explicit_deflation(deflation, options):
     X = factor_data(40, 14)
@@ -72,11 +65,12 @@ def test_each_component_against_explicit_deflation(deflation, options):
     assert np.allclose(result["adjusted_variance"], R.diagonal() ** 2 / 39)
 
 
+@pytest.mark.parametrize("method", ["exact", "sdp"])
 @pytest.mark.parametrize("deflation", DEFLATIONS)
-def test_leaving_out_small_variances_changes_nothing(deflation):
+def test_leaving_out_small_variances_changes_nothing(deflation, method):
     X = factor_data(50, 900) * np.random.default_rng(1).permutation(np.geomspace(1, 0.01, 900))
-    ours = dspca.sparse_pca(X, 6, 3, deflation=deflation)
-    whole = dspca.sparse_pca(np.cov(X.T), 6, 3, deflation=deflation, covariance=True)
+    ours = dspca.sparse_pca(X, 6, 3, deflation=deflation, method=method)
+    whole = dspca.sparse_pca(np.cov(X.T), 6, 3, deflation=deflation, method=method, covariance=True)
     assert np.allclose(ours["loadings"], whole["loadings"], atol=1e-8)
     assert np.allclose(ours["upper_bound"], whole["upper_bound"], rtol=4e-3)
 
@@ -126,7 +120,8 @@ def test_components_past_the_rank(deflation, method):
 
 
 @pytest.mark.parametrize(
-    ("deflation", "method"), [*((d, "sdp") for d in DEFLATIONS), ("remove", "cvx")]
+    ("deflation", "method"),
+    [*((d, m) for d in DEFLATIONS for m in ("exact", "sdp")), ("remove", "cvx")],
 )
 def test_a_huge_variable_does_not_hide_the_rest(deflation, method):
     X = np.random.default_rng(0).normal(size=(50, 3)) * [1e8, 1, 0.01]
@@ -138,7 +133,7 @@ def test_a_huge_variable_does_not_hide_the_rest(deflation, method):
 def test_no_variance_at_all():
     result = dspca.sparse_pca(np.ones((4, 3)), 2, 2, scale=True)
     assert not result["upper_bound"].any() and not result["adjusted_variance"].any()
-    assert "100.0%" in dspca.summary(result)
+    assert "proved optimal" in dspca.summary(result)
 
 
 def test_a_cardinality_that_no_rho_gives():
@@ -156,12 +151,13 @@ def test_small_integers_do_not_overflow(form):
     assert result["variance"][0] == pytest.approx(best_variance(np.cov(X.T), 3))
 
 
+@pytest.mark.parametrize("method", ["exact", "sdp"])
 @pytest.mark.parametrize("sparse", [False, True])
-def test_wide_data_never_forms_the_covariance(sparse):
+def test_wide_data_never_forms_the_covariance(sparse, method):
     X, support = planted(300, 12000, 8, strength=1.5)
     X = scipy.sparse.csr_array(X * (np.abs(X) > 1.5)) if sparse else X
     tracemalloc.start()
-    result = dspca.sparse_pca(X, 8, scale=True)
+    result = dspca.sparse_pca(X, 8, scale=True, method=method)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert np.array_equal(result["loadings"].nonzero()[0], support)
@@ -194,7 +190,7 @@ def test_transform():
 def test_stopping_early_warns_and_still_bounds():
     A = np.cov(factor_data(20, 14).T)
     with pytest.warns(dspca.ConvergenceWarning) as caught:
-        result = dspca.sparse_pca(A, 4, covariance=True, maxiter=1)
+        result = dspca.sparse_pca(A, 4, covariance=True, method="sdp", maxiter=1)
     assert caught[0].filename == __file__ and result["converged"] is False
     assert result["upper_bound"][0] >= best_variance(A, 4)
 
@@ -211,6 +207,8 @@ def test_stopping_early_warns_and_still_bounds():
         ({"k": 2, "covariance": True}, "must be square"),
         ({"k": 2, "feature_names": ["a"]}, "1 names for 5"),
         ({"k": 2, "scale": "no"}, "True or False"),
+        ({"k": 2, "effort": -1}, "effort must be at least 0"),
+        ({"k": 2, "effort": np.nan}, "effort is missing"),
     ],
 )
 def test_bad_arguments(options, message):

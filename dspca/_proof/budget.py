@@ -1,0 +1,36 @@
+"""Work that is counted and never timed, so that it runs out at the same point everywhere."""
+
+from typing import TYPE_CHECKING, Never
+
+from dspca._base.progress import open_bar
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+USUAL_WORK = 3e9  # At an effort of 1. The unit is one entry of one sweep of the bound.
+
+
+class Budget:
+    """For one component. Its progress bar fills as the gap closes."""
+
+    def __init__(self, effort: float, progress: bool | None) -> None:
+        self.total, self.spent = effort * USUAL_WORK, 0
+        self._progress, self._first_gap = progress, 0.0
+        self._bar: tqdm[Never] | None = None
+
+    @property
+    def left(self) -> float:
+        return self.total - self.spent
+
+    def report(self, k: int, gap: float) -> None:
+        if not self._first_gap and gap > 0 and (self._progress or self.spent > USUAL_WORK / 2):
+            self._first_gap = gap
+            self._bar = open_bar(self._progress, total=1, bar_format="{desc} |{bar}| {elapsed}")
+        if self._bar is not None:
+            text = f"k = {k}, gap {gap:.3%}, effort {self.spent / USUAL_WORK:.1f}"
+            self._bar.set_description_str(text, refresh=False)
+            self._bar.update(min(max(1 - gap / self._first_gap - self._bar.n, 0), 1 - self._bar.n))
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
