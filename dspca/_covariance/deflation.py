@@ -18,11 +18,13 @@ class Deflated:
         self.n = len(source.variances)
         self.available = np.ones(self.n, dtype=bool)
         self.used: Indices = np.zeros(0, dtype=np.intp)  # Every block must hold these.
+        self.count = 0  # Of the components so far.
         self.taken = 0.0  # The size of what the components so far took: as a rule, their variance.
         self._swelling = np.zeros(self.n)  # What Schur's steps moved of a given matrix's diagonal.
         self._loadings: list[Floats] = []
 
     def deflate(self, x: Floats, variance: float) -> None:
+        self.count += 1
         if self.method == "remove":
             self.available &= x == 0
             return

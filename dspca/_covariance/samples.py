@@ -93,16 +93,23 @@ class Samples:
             total -= np.outer(self.m * self.rest[first], self.rest[second])
             return total
 
-        mean = self.mean
-
         def multiply(rows: slice) -> Floats:
-            left = self.data[rows, first] - mean[first]
-            right = left if second is first else self.data[rows, second] - mean[second]
-            return np.asarray(left.T @ right, dtype=np.float64)
+            left = self.columns(first, rows)
+            return left.T @ (left if second is first else self.columns(second, rows))
 
-        step = max(PIECE // max(len(first), len(second)), 512)
+        # A piece is large only where that saves adding up large blocks.
+        width = max(len(first), len(second))
+        step = max(PIECE // 4 // width, min(PIECE // width, 4 * width), 512)
         pieces = [slice(start, start + step) for start in range(0, self.m, step)]
         return functools.reduce(np.ndarray.__iadd__, ordered_map(multiply, pieces))
+
+    def columns(self, which: Indices, rows: slice = slice(None)) -> Floats:
+        """Centred and dense."""
+        if self.sparse:
+            return np.asarray(self._columns(which).toarray()[rows] - self.rest[which])
+        part = np.asarray(self.data[rows, which], dtype=np.float64)  # Indexing has copied it.
+        part -= self.shift[which] + self.rest[which]
+        return part
 
     def _moments(self, weights: Floats, shift: Floats) -> tuple[Floats, Floats, Floats]:
         sums, squares, norms = np.zeros(self.n), np.zeros(self.n), []

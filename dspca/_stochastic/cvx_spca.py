@@ -120,8 +120,8 @@ def cvx_spca(
                     job.usual_gamma() if gamma is None else gamma, tol, maxiter
                 )
         x = orient(convex.z)
-        variance = convex.operator.variance(x)
-    found = int(np.count_nonzero(x))
+        found = int(np.count_nonzero(x))
+        variance, bound = convex.operator.variance(x), convex.operator.bound(found)[0]
     if not converged:
         job.warn(convex.violation, tol)
     elif convex.gamma >= job.gamma_limit:
@@ -142,7 +142,7 @@ def cvx_spca(
         z=convex.z / job.unit,
         features=features(x, job.names),
         variance=variance * job.unit,
-        upper_bound=max(convex.operator.bound(found), variance) * job.unit,
+        upper_bound=max(bound, variance) * job.unit,
         w=convex.w,
         mean=convex.samples.mean,
         feature_names=job.names,

@@ -75,7 +75,7 @@ class Job:
             raise ValueError("data has no variance: every column is constant")
         weights = np.full(samples.n, 1 / math.sqrt(samples.m * self.unit))
         operator = Operator(SampleCovariance(samples, weights, 0))
-        top, vector, residual = operator.leading
+        top, vector, residual = operator.top.value, operator.top.vector, operator.top.residual
         if lam is not None and lam / self.unit <= top * (1 + 1e-12) + residual:
             raise ValueError(
                 f"lam = {lam:.6g} must be above the largest eigenvalue of the covariance, "
