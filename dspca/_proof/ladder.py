@@ -86,9 +86,11 @@ class Ladder:
 
     def _ascend(self, k: int, aim: float, budget: Budget) -> Iterator[bool]:
         """A round at a time, until bounds[k] is at `aim` or the top, or a rung is too large."""
-        slope, tree, held = math.inf, None, -math.inf
+        slope, tree, held, aimed = math.inf, None, -math.inf, -math.inf
         leap = self._may_leap and self._is_crowded(k, max(aim, self.top(k)))
         while self.bounds[k] > (top := max(aim, self.top(k))):
+            if tree is None and top > aimed:  # Under way, a steeper line would waste the tree.
+                slope, aimed = math.inf, top
             size, threshold, slope = (k, top, slope) if leap else self._next_rung(k, top, slope)
             step = max(threshold - float(self.bounds[size - 1]), 0)
             budget.spent += _OVERHEAD
@@ -119,7 +121,8 @@ class Ladder:
         provable = np.maximum(proved, STEEPNESS * (top - self.floors[1:k]) / distances)
         slopes = np.minimum(proved, np.minimum.accumulate(provable[::-1])[::-1])
         slope = min(float(slopes.max()), steepest)
-        size = int(np.flatnonzero(proved >= (1 - 1e-3) * slope)[-1]) + 2
+        # Rounded as the threshold is, so that a rung once proved is never asked for again.
+        size = int(np.flatnonzero(self.bounds[1:k] <= top - distances * (0.999 * slope))[-1]) + 2
         return size, top - (k - size) * slope, slope
 
     def _plant(
