@@ -26,7 +26,7 @@ lint: $(VENV)/has-lint
 	$(BIN)/python .ci/kernel_layers.py
 	$(BIN)/mypy
 
-benchmarks: $(VENV)/has-test
+benchmarks: $(VENV)/has-test $(VENV)/has-benchmarks
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 # In a copy, so that the checkout keeps its ordinary build.

@@ -5,7 +5,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from inputs import newsgroups, newspaper, write_corpus
+from inputs import docword, newspaper, write_corpus
 from scipy.io import mmread
 from timing import best_times, fact, peak_megabytes, row
 
@@ -31,7 +31,7 @@ def against_reading(name, path):
 def run():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "corpus.mtx")
-        write_corpus(path, *newsgroups(), times=14)
+        write_corpus(path, *docword("20newsgroups"), times=14)
         against_reading("20newsgroups x 14", path)
 
         entries, shape, topics = newspaper()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import scipy.sparse
 
 
 def data_path(name):
@@ -57,11 +58,38 @@ def write_corpus(path, entries, shape, times):
             file.write(text.replace(b"#", b"%d" % number))
 
 
-def newsgroups():
-    with gzip.open(data_path("bow/docword.20newsgroups.txt.gz")) as file:
+def docword(name):
+    with gzip.open(data_path(f"bow/docword.{name}.txt.gz")) as file:
         shape = int(file.readline()), int(file.readline())
         file.readline()
         return np.loadtxt(file, dtype=np.int64), shape
+
+
+def word_covariance(name, words=2000):
+    """Of log(1 + count), on the most variable words."""
+    entries, shape = docword(name)
+    X = scipy.sparse.csc_array((np.log1p(entries[:, 2]), tuple(entries[:, :2].T - 1)), shape)
+    mean = X.mean(axis=0)
+    kept = np.argsort(mean**2 - (X * X).mean(axis=0), kind="stable")[:words]
+    return (X[:, kept].T @ X[:, kept]).toarray() / shape[0] - np.outer(mean[kept], mean[kept])
+
+
+def published():
+    """The test matrices of the literature on exact methods."""
+    matrices = np.load(data_path("published_matrices.npz"))
+    return {name: matrices[name] for name in matrices if not name.startswith("pitprops")}
+
+
+def proof_problems():
+    """Each one's name, its data and the options of sparse_pca."""
+    for name, A in published().items():
+        yield name, A, {"covariance": True}
+    yield "tecator", pd.read_csv(data_path("tecator_nir.csv.gz")).to_numpy()[:, :100], {}
+    for name, X in ("colon", colon()), ("lymphoma", lymphoma()):
+        yield name, X, {}
+        yield f"{name}, standardised", X, {"scale": True}
+    for name in "kos", "nips_min21", "20newsgroups", "ohsumed":
+        yield name, word_covariance(name), {"covariance": True}
 
 
 def newspaper():

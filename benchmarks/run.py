@@ -6,7 +6,16 @@ import warnings
 
 import dspca
 
-GROUPS = ["relaxation", "toolbox", "ascent", "components", "corpora", "stochastic", "overhead"]
+GROUPS = [
+    "proofs",
+    "relaxation",
+    "toolbox",
+    "ascent",
+    "components",
+    "corpora",
+    "stochastic",
+    "overhead",
+]
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(GROUPS):

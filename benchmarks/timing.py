@@ -33,7 +33,7 @@ def row(work, ours, peer, theirs, target="", stopped=False):
     """`target` is the speed-up wanted. `stopped` says that the peer had not finished."""
     over = "over " if stopped else ""
     print(
-        f"| {work} | {_duration(ours)} | {peer} | {over}{_duration(theirs)} "
+        f"| {work} | {duration(ours)} | {peer} | {over}{duration(theirs)} "
         f"| {over}{_figure(theirs / ours)} | {target} |",
         flush=True,
     )
@@ -47,5 +47,5 @@ def _figure(value):
     return f"{value:,.0f}" if value >= 10 else f"{value:.2g}" if value < 1 else f"{value:.1f}"
 
 
-def _duration(value):
+def duration(value):
     return f"{_figure(value)} s" if value >= 1 else f"{_figure(1000 * value)} ms"
