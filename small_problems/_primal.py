@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dspca import _inputs as check
 from dspca._base.arrays import Floats
-from dspca._base.threads import serial_blas
+from dspca._base.blas_threads import serial_blas
 from dspca._inputs.types import Matrix, Real
 from dspca._relaxation.problem import finish, solve
 from dspca._relaxation.sdp_spca import MAXITER, fast_solver
@@ -44,7 +44,7 @@ def PrimalDec(A: Matrix, k: Real) -> tuple[Floats, float, float]:
     """
     k = check.number(k, "k", 1)
     A, size, _ = check.symmetric(A, "A", copies=2)
-    with serial_blas:
+    with serial_blas():
         result, _ = solve(A, size, 0, k, _TOLERANCE, MAXITER, fast_solver)
         x = result["x"]
         variance = float(x @ A @ x)

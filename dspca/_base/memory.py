@@ -6,20 +6,17 @@ import os
 import sys
 from pathlib import Path
 
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+from dspca._base.cgroups import memory_limit
 
 
 def _capacity() -> float:
-    """Bytes: the least of the machine's memory, a container's, and the free address space."""
+    """Bytes: the least of the machine's memory, a control group's, and the free address space."""
     limits = [math.inf]
     if sys.platform != "win32":
         import resource
 
         page = os.sysconf("SC_PAGE_SIZE")
-        limits.append(page * os.sysconf("SC_PHYS_PAGES"))
-        for path in _CONTAINER_LIMITS:
-            with contextlib.suppress(OSError, ValueError):
-                limits.append(int(Path(path).read_text()))
+        limits += [page * os.sysconf("SC_PHYS_PAGES"), memory_limit()]
         cap = resource.getrlimit(resource.RLIMIT_AS)[0]
         if cap != resource.RLIM_INFINITY:
             with contextlib.suppress(OSError):

@@ -1,62 +1,31 @@
-"""Who uses the cores.
+"""Passes over the data, on every core, in pieces that do not depend on how many there are."""
 
-NumPy and SciPy each ship a BLAS whose idle threads spin, so code that alternates between them runs
-slower on many threads than on one. Solvers therefore hold both to one thread, and spread their
-passes over the data themselves, in pieces that do not depend on the number of cores.
-"""
-
-import functools
+import math
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ContextDecorator, ExitStack
-from typing import Any, TypeVar
+from contextlib import ExitStack
+from typing import TypeVar
+
+from dspca._base.blas_threads import limit_this_thread
+from dspca._base.cgroups import cpu_limit
 
 Piece = TypeVar("Piece")
 Value = TypeVar("Value")
 
 
-@functools.cache
-def _libraries() -> list[Any]:
-    from threadpoolctl import ThreadpoolController
-
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
-
-
-class _SerialBlas(ContextDecorator):
-    """The limit is process-wide: the first caller in sets it, and the last one out lifts it."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._saved: list[int] = []
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if self._users == 0:
-                self._saved = [library.get_num_threads() for library in _libraries()]
-                for library in _libraries():
-                    library.set_num_threads(1)
-            self._users += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if self._users == 0:
-                for library, count in zip(_libraries(), self._saved, strict=True):
-                    library.set_num_threads(count)
-
-
-serial_blas = _SerialBlas()
-
-
 def core_count() -> int:
-    """The cores that this process may use, or fewer if OMP_NUM_THREADS says so."""
+    """The cores that this process may use, or fewer if a quota or OMP_NUM_THREADS says so."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     asked = os.environ.get("OMP_NUM_THREADS", "")
-    return max(1, min(cores or 1, int(asked) if asked.isdecimal() else 1024))
+    return max(
+        1, math.ceil(min(cores or 1, cpu_limit(), int(asked) if asked.isdecimal() else 1024))
+    )
+
+
+def thread_pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(core_count(), initializer=limit_this_thread)
 
 
 def ordered_map(
@@ -73,7 +42,7 @@ def ordered_map(
     pending: deque[Future[Value]] = deque()
     with ExitStack() as stack:
         if executor is None:
-            executor = stack.enter_context(ThreadPoolExecutor(core_count()))
+            executor = stack.enter_context(thread_pool())
         try:
             for piece in pieces:
                 pending.append(executor.submit(function, piece))

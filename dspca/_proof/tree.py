@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from dspca._base.arrays import Floats, Indices
-from dspca._base.threads import core_count
+from dspca._base.threads import core_count, thread_pool
 from dspca._proof.branching import Explorer, instruction_sets, root
 
 INSTRUCTIONS = instruction_sets()[-1]
@@ -51,7 +51,7 @@ class Crew:
 
         helpers = []
         for member in range(1, min(len(nodes), core_count(), _MEMORY // (32 * n * n))):
-            self._executor = self._executor or ThreadPoolExecutor(core_count())
+            self._executor = self._executor or thread_pool()
             helpers.append(self._executor.submit(serve, member))
         try:
             serve(0)

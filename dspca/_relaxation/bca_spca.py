@@ -8,9 +8,9 @@ import numpy as np
 
 from dspca import _inputs as check
 from dspca._base.arrays import Floats
+from dspca._base.blas_threads import serial_blas
 from dspca._base.memory import require_matrices
 from dspca._base.results import BcaHistory, BcaResult
-from dspca._base.threads import serial_blas
 from dspca._inputs.types import Elimination, Matrix, Real, Whole
 from dspca._linalg.dense import gather
 from dspca._relaxation.ascent import sweep
@@ -86,7 +86,7 @@ def bca_spca(
             f"rho = {rho:g} is above every variance (the largest is {A.diagonal().max():g}), so "
             'eliminate="variance" keeps nothing; lower rho, or use eliminate="exact"'
         )
-    with serial_blas:
+    with serial_blas():
         result, solution = solve(A, size, rho, 0, tol, maxiter, _RULES[eliminate])
     finish(result, names, tol)
     kept = np.zeros(len(A), dtype=bool)

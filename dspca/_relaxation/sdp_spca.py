@@ -8,9 +8,9 @@ import numpy as np
 
 from dspca import _inputs as check
 from dspca._base.arrays import Floats
+from dspca._base.blas_threads import serial_blas
 from dspca._base.memory import require_matrices
 from dspca._base.results import SdpResult
-from dspca._base.threads import serial_blas
 from dspca._inputs.types import Matrix, Real, Whole
 from dspca._linalg.spectrum import top_eigenpairs
 from dspca._relaxation import interior_point
@@ -94,7 +94,7 @@ def sdp_spca(
     tol = check.number(tol, "tol", 0, strict=True)
     maxiter = check.count(maxiter, "maxiter")
     A, size, names = check.symmetric(A, "A", copies=2)
-    with serial_blas:
+    with serial_blas():
         result, _ = solve(A, size, rho, k, tol, maxiter, fast_solver)
     finish(result, names, tol)
     return result

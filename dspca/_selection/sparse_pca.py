@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import get_args
 
+from dspca._base.blas_threads import serial_blas
 from dspca._base.results import PathResult, PcaResult
-from dspca._base.threads import serial_blas
 from dspca._base.warning import warn
 from dspca._covariance.blocks import exceeds_total
 from dspca._covariance.deflation import Deflated
@@ -127,7 +127,7 @@ def sparse_pca(
         progress=progress,
         seed=seed,
     )
-    with serial_blas:
+    with serial_blas():
         dataset = Dataset.checked(
             data,
             options,
@@ -201,7 +201,7 @@ def sparse_pca_path(
         progress=progress,
         seed=seed,
     )
-    with serial_blas:
+    with serial_blas():
         dataset = Dataset.checked(
             data,
             options,

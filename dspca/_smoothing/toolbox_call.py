@@ -12,8 +12,8 @@ import numpy as np
 
 from dspca import _inputs as check
 from dspca._base.arrays import Floats
+from dspca._base.blas_threads import serial_blas
 from dspca._base.convergence import warn_unconverged
-from dspca._base.threads import serial_blas
 from dspca._base.vectors import orient
 from dspca._inputs.types import Matrix, Real, Whole
 from dspca._linalg.spectrum import top_eigenpairs
@@ -127,7 +127,7 @@ def DSPCA(
     A, size, _ = check.symmetric(A, "A", copies=_MATRICES[algo])
     U, F, k = _starting_point(len(A), rho, maxiter if algo else sys.maxsize, U0, F0, k0)
     # The smoothing method calls one BLAS alone, which on large matrices is faster with threads.
-    with nullcontext() if algo and len(A) >= 400 else serial_blas:
+    with nullcontext() if algo and len(A) >= 400 else serial_blas():
         log = _Log(info, algo)
         if algo == 0:
             U, X, x, k, gap, tol = _solve_fast(A, size, rho, gapchange, maxiter, log)

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dspca import _inputs as check
+from dspca._base.blas_threads import serial_blas
 from dspca._base.results import CvxHistory, CvxPathResult, CvxResult
-from dspca._base.threads import serial_blas
 from dspca._base.vectors import features, orient
 from dspca._inputs.types import Flag, Matrix, Names, Real, Seed, StochasticSolver, Whole
 from dspca._stochastic.job import Job, Options
@@ -107,7 +107,7 @@ def cvx_spca(
         seed=seed,
     )
     tol, maxiter = options.tol, options.maxiter
-    with serial_blas:
+    with serial_blas():
         job = Job(data, w, feature_names, options)
         convex = job.convex
         if k is not None and k > len(convex.w):
@@ -209,7 +209,7 @@ def cvx_spca_path(
         seed=seed,
     )
     tol, maxiter = options.tol, options.maxiter
-    with serial_blas:
+    with serial_blas():
         job = Job(data, w, feature_names, options)
         convex, worst = job.convex, 0.0
         gammas = job.gamma_limit * np.geomspace(1, 0.01, 20) if gammas is None else gammas

@@ -10,8 +10,8 @@ from typing import get_args
 import numpy as np
 
 from dspca import _inputs as check
+from dspca._base.blas_threads import serial_blas
 from dspca._base.results import CorpusResult
-from dspca._base.threads import serial_blas
 from dspca._inputs.types import (
     Cluster,
     CorpusMethod,
@@ -116,7 +116,7 @@ def corpus_spca(
     if max(sizes) > limit:
         raise ValueError(f"k = {max(sizes)} is more than max_words = {limit}; raise that")
     covariance = CorpusCovariance(corpus, weighting, sum(sizes), limit)
-    with serial_blas:
+    with serial_blas():
         found, adjusted = fit_components(covariance, sizes, deflation, options, names)
     warn_if_unconverged(found)
     if found["bound_is_loose"].any():
