@@ -2,6 +2,7 @@
 
 import functools
 import gzip
+import importlib.util
 import itertools
 import os
 import subprocess
@@ -20,6 +21,11 @@ def need(available, reason):
     """Skip on a user's machine, and fail in CI."""
     if not available:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def module(name):
+    need(importlib.util.find_spec(name.split(".")[0]), f"{name} is not installed")
+    return importlib.import_module(name)
 
 
 def data_path(name):

@@ -23,7 +23,7 @@ LONG_JOBS = {
     "bca_spca": lambda A: dspca.bca_spca(A, 0.03, tol=1e-12),
     "sparse_pca": lambda A: dspca.sparse_pca(A, 80, 50, covariance=True, method="sdp", tol=1e-12),
     "a proof": lambda A: dspca.sparse_pca(A, 30, covariance=True, effort=np.inf),
-    "cvx_spca": lambda A: dspca.cvx_spca(A, tol=1e-300, solver="sgd", maxiter=10**9),
+    "cvx_spca": lambda A: dspca.cvx_spca(A[1:], tol=1e-300, solver="sgd", maxiter=10**9),
     "corpus_spca": lambda A: dspca.corpus_spca(np.abs(A), 30, 20, tol=1e-12),
     "CalculateRands": lambda A: dspca.CalculateRands(A, 50, np.arange(700), 10**9),
 }

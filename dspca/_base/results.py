@@ -42,6 +42,7 @@ class PathResult(TypedDict):
 
 class PcaResult(PathResult):
     adjusted_variance: Floats
+    fitted_columns: list[str]
     mean: Floats
     scale: Floats
 
@@ -74,6 +75,7 @@ class CvxResult(_CvxCommon):
     variance: float
     upper_bound: float
     mean: Floats
+    fitted_columns: list[str]
     gamma: float
     history: CvxHistory
     iterations: int

@@ -33,6 +33,10 @@ class Covariance:
         """At least |x|'|A||x|, beside which the rounding of x'Ax is to be judged."""
         return float(np.abs(x) @ np.sqrt(self.variances)) ** 2
 
+    def is_rounding(self, value: float) -> bool:
+        """Whether it is as nothing beside every variable, however faint."""
+        return bool(value <= 1e-12 * self.variances.min(where=self.variances > 0, initial=np.inf))
+
     def affordable(self) -> int:
         """How many variables are worth asking for on a mere chance of their use."""
         return self.limit
@@ -55,6 +59,10 @@ class GivenCovariance(Covariance):
     def magnitude(self, x: Floats) -> float:
         support = x.nonzero()[0]
         return float(np.abs(x[support]) @ np.abs(self.block(support)) @ np.abs(x[support]))
+
+    def is_rounding(self, value: float) -> bool:
+        rows = zip(self._block, np.abs(self.variances), strict=True)
+        return all(value <= 1e-12 * (own or np.abs(row).max() or np.inf) for row, own in rows)
 
     def multiply(self, v: Floats) -> Floats:
         support = v.nonzero()[0]

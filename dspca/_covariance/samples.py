@@ -23,7 +23,7 @@ class Samples:
     """
 
     def __init__(self, data: Any, center: bool) -> None:
-        data, self.names = check.matrix(data, "data")
+        data, self.names, self.epsilon = check.table(data, "data")
         self.m, self.n = data.shape
         if self.m < 2 and center:
             raise ValueError("data has one row, and so no variance; give one sample a row")
@@ -48,6 +48,7 @@ class Samples:
             raise ValueError(
                 "the squares of data are outside the range of floats; change its units"
             )
+        check.warn_if_symmetric(self.data, "data")
         # Where no digits are at stake, centring afterwards lets the rows be read where they lie.
         if (self.shift**2 <= self.squares / self.m).all():
             self.shift, self.rest = np.zeros(self.n), self.mean

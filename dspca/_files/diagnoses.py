@@ -132,7 +132,7 @@ def _read(
             grid.lines[has_header:],
         )
     if check.is_frame(records):
-        keys = check.frame_keys(records)
+        keys = check.frame_keys(records := check.collect(records))
         i, j = _choose([str(key) for key in keys], patient, code)
         patients, codes = (np.array(records[keys[c]], object).reshape(-1).tolist() for c in (i, j))
     else:

@@ -3,10 +3,11 @@
 It offers the checks below, imported together as `check`, and in `types` what signatures take.
 """
 
-from dspca._inputs.arrays import is_sparse, require_finite, vector
+from dspca._inputs.arrays import is_sparse, real, require_finite, vector
+from dspca._inputs.bags import bags_as_rows, is_bags
 from dspca._inputs.faults import is_missing
-from dspca._inputs.frames import columns_named, frame_keys, is_frame
-from dspca._inputs.labelling import labels, names
+from dspca._inputs.frames import collect, columns_named, frame_keys, is_frame, named_row
+from dspca._inputs.labelling import labels, names, variable_names
 from dspca._inputs.matrices import (
     compressed_rows,
     covariance,
@@ -14,14 +15,27 @@ from dspca._inputs.matrices import (
     matrix,
     points,
     symmetric,
+    table,
+    warn_if_symmetric,
     word_counts,
 )
-from dspca._inputs.scalars import allowance, choice, count, counts, flag, generator, number
-from dspca._inputs.stored import components, entry, marks, record
+from dspca._inputs.scalars import (
+    allowance,
+    choice,
+    count,
+    counts,
+    flag,
+    generator,
+    number,
+    unless_empty,
+)
+from dspca._inputs.stored import components, entry, marks, name_choices, record
 
 __all__ = [
     "allowance",
+    "bags_as_rows",
     "choice",
+    "collect",
     "columns_named",
     "components",
     "compressed_rows",
@@ -32,6 +46,7 @@ __all__ = [
     "flag",
     "frame_keys",
     "generator",
+    "is_bags",
     "is_frame",
     "is_missing",
     "is_sparse",
@@ -39,12 +54,19 @@ __all__ = [
     "labels",
     "marks",
     "matrix",
+    "name_choices",
+    "named_row",
     "names",
     "number",
     "points",
+    "real",
     "record",
     "require_finite",
     "symmetric",
+    "table",
+    "unless_empty",
+    "variable_names",
     "vector",
+    "warn_if_symmetric",
     "word_counts",
 ]

@@ -42,10 +42,8 @@ def require_finite(array: Any, name: str, columns: Sequence[str] | None = None) 
 
 
 def real(value: Any, name: str) -> NDArray[Any]:
-    if np.ma.is_masked(value):
-        value = np.ma.filled(value.astype(float), np.nan)
     try:
-        array = np.asarray(value)
+        array = np.asarray(_unmasked(value))
     except ValueError:
         raise ValueError(f"the rows of {name} differ in length") from None
     if array.dtype.kind == "O" and not any(isinstance(v, str | bytes) for v in array.flat):
@@ -56,6 +54,16 @@ def real(value: Any, name: str) -> NDArray[Any]:
         array = np.reshape(entries, array.shape)
     require_real(array.dtype, name)
     return array
+
+
+def _unmasked(value: Any) -> Any:
+    """With NaN for what is masked, in the rows of a list too, where NumPy would drop the mask."""
+    if isinstance(value, list | tuple):
+        nested = any(issubclass(k, list | tuple | np.ma.MaskedArray) for k in set(map(type, value)))
+        return [_unmasked(row) for row in value] if nested else value
+    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "biufO" and value.mask.any():
+        return np.where(value.mask, np.nan, value.data)
+    return value
 
 
 def require_real(dtype: np.dtype[Any], name: str) -> None:

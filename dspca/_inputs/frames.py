@@ -1,55 +1,94 @@
-"""Data frames, and the dicts of columns that stand in for them."""
+"""Tables with named columns: data frames of any library, dicts of columns, and AnnData."""
 
+import sys
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dspca._inputs.arrays import vector
+from dspca._inputs.arrays import is_sparse, real
+
+
+@dataclass(frozen=True, slots=True)
+class Annotated:
+    """What is used of an AnnData object, which may be a view or a file."""
+
+    X: Any
+    var_names: list[Any]
 
 
 def is_frame(value: object) -> bool:
-    return isinstance(value, Mapping) or hasattr(value, "columns")
+    if isinstance(value, np.ndarray | list | tuple) or is_sparse(value):  # A DOK matrix is a dict.
+        return False
+    return isinstance(value, Mapping) or is_annotated(value) or "columns" in dir(value)
+
+
+def is_annotated(value: object) -> bool:
+    """Whether it is an AnnData object, which holds a matrix X and its variables' names."""
+    return hasattr(type(value), "var_names") and hasattr(type(value), "X")
+
+
+def is_pandas(value: object, kind: str = "DataFrame") -> bool:
+    return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
+
+
+def collect(frame: Any) -> Any:
+    """In memory, and as one of three kinds: a pandas frame, a mapping or an `Annotated`."""
+    if isinstance(frame, Mapping) or is_pandas(frame):
+        return frame
+    if is_annotated(frame):
+        if (X := frame.X) is None:
+            raise ValueError("this AnnData has no X; pass one of its layers, with feature_names")
+        X = X.to_memory() if hasattr(X, "to_memory") else X
+        return Annotated(X if is_sparse(X) else real(X, "X"), list(frame.var_names))
+    if hasattr(frame, "__dask_graph__"):  # narwhals is giving up Dask.
+        return collect(frame.compute())
+    import narwhals
+
+    if hasattr(frame, "to_struct_array"):  # Of Arrow, whose batches narwhals does not take.
+        frame = _without_row_labels(sys.modules["pyarrow"].table(frame))
+    table = narwhals.from_native(frame, pass_through=True)
+    if isinstance(table, narwhals.LazyFrame):
+        table = table.collect()
+    if not isinstance(table, narwhals.DataFrame):
+        return {key: frame[key] for key in frame.columns}
+    return {column.name: column.to_numpy() for column in table.iter_columns()}
+
+
+def _without_row_labels(table: Any) -> Any:
+    """Arrow stores a pandas frame's index as one more column."""
+    labels = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    return table.select([j for j, name in enumerate(table.column_names) if name not in labels])
 
 
 def frame_keys(frame: Any) -> list[Any]:
-    return list(frame.keys() if isinstance(frame, Mapping) else frame.columns)
+    """Of a frame that has been collected."""
+    return list(frame.var_names if is_annotated(frame) else frame.keys())
 
 
-def columns_named(frame: Any, wanted: list[str], name: str) -> Any:
-    """A data frame with just these columns, in this order."""
+def named_row(value: Any) -> Any:
+    """A pandas Series whose index is more than a count becomes a frame of one row."""
+    if is_pandas(value, "Series") and not is_pandas(value.index, "RangeIndex"):
+        return value.to_frame().T
+    return value
+
+
+def columns_named(frame: Any, choices: list[list[str]], name: str) -> Any:
+    """Just the columns of the first of these lists that the collected frame has, in its order."""
     keys = frame_keys(frame)
-    by_name = {str(key): key for key in keys}
-    if [str(key) for key in keys] == wanted:
+    names = [str(key) for key in keys]
+    places = {column: j for j, column in enumerate(names)}
+    wanted = max(choices, key=lambda choice: sum(column in places for column in choice))
+    if names == wanted:
         return frame
-    if lacking := [column for column in wanted if column not in by_name]:
+    if lacking := [column for column in wanted if column not in places]:
         raise ValueError(f"{name} has no column {lacking[0]!r}; rename it, or pass a plain array")
-    if len(set(wanted)) < len(wanted):
+    if len(set(wanted)) < len(wanted) or np.isin(names, wanted).sum() > len(wanted):
         raise ValueError(
-            f"names are repeated, so the columns of {name} must be in the fitted order"
+            f"names are repeated, so the columns of {name} must be the fitted ones, in their order"
         )
-    return {column: frame[by_name[column]] for column in wanted}
-
-
-def frame_values(frame: Any, name: str) -> tuple[NDArray[Any], list[str]]:
-    """A data frame, or the dict of lists that R sends when pandas is not installed."""
-    keys = frame_keys(frame)
-    columns = [str(key) for key in keys]
-    if not keys:
-        raise ValueError(f"{name} is empty: it has no columns")
-    if hasattr(frame, "iloc"):
-        if all(isinstance(kind, np.dtype) and kind.kind == "f" for kind in frame.dtypes):
-            values = frame.to_numpy()
-            if not len(values):
-                raise ValueError(f"{name} is empty: its shape is {values.shape}")
-            return values, columns
-        parts = [frame.iloc[:, j] for j in range(len(keys))]
-    else:
-        parts = [frame[key] for key in keys]
-    vectors = [
-        vector(part, f"column {c!r} of {name}") for c, part in zip(columns, parts, strict=True)
-    ]
-    if len({len(column) for column in vectors}) > 1:
-        raise ValueError(f"the columns of {name} differ in length; give each one value a sample")
-    return np.column_stack(vectors), columns
+    chosen = [places[column] for column in wanted]
+    if isinstance(frame, Mapping):
+        return {keys[j]: frame[keys[j]] for j in chosen}
+    return Annotated(frame.X[:, chosen], wanted) if is_annotated(frame) else frame.iloc[:, chosen]

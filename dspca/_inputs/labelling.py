@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dspca._base.arrays import Indices
+from dspca._base.vectors import default_names
 from dspca._inputs.arrays import one_dimensional
 from dspca._inputs.faults import is_missing, missing_mask, place
 
@@ -18,6 +19,12 @@ def names(value: object, name: str, length: int) -> list[str]:
     if len(texts) != length:
         raise ValueError(f"{name} has {len(texts):,} names for {length:,} variables; give one each")
     return texts
+
+
+def variable_names(own: list[str] | None, given: object, n: int) -> tuple[list[str], list[str]]:
+    """The names to report, and those that the data go by, which are none for a plain array."""
+    chosen = own if given is None else names(given, "feature_names", n)
+    return chosen or default_names(n), list(own or chosen or [])
 
 
 def labels(value: Any, name: str) -> tuple[Indices, list[Any] | NDArray[Any]]:

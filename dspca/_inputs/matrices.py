@@ -17,7 +17,8 @@ from dspca._inputs.arrays import (
     require_real,
 )
 from dspca._inputs.faults import place
-from dspca._inputs.frames import frame_values, is_frame
+from dspca._inputs.frame_values import Table, epsilon_of, frame_values
+from dspca._inputs.frames import is_frame
 from dspca._linalg.dense import measure
 
 
@@ -25,23 +26,48 @@ def is_vector(value: Any) -> bool:
     return not (is_frame(value) or is_sparse(value)) and np.ndim(value) == 1
 
 
-def matrix(value: Any, name: str) -> tuple[Any, list[str] | None]:
+def table(value: Any, name: str) -> Table:
     """A real 2-D array or sparse matrix, not copied if it is one, and a data frame's names.
 
     The caller checks that it is finite, in a pass that it makes anyway.
     """
     if is_frame(value):
-        return frame_values(value, name)
-    if is_sparse(value):
-        require_real(value.dtype, name)
-        array = value
+        found = frame_values(value, name)
     else:
-        array = real(value, name)
-    if array.ndim != 2:
-        raise ValueError(f"{name} must be a matrix, but its shape is {array.shape}; reshape it")
-    if 0 in array.shape:
-        raise ValueError(f"{name} is empty: its shape is {array.shape}")
-    return array, None
+        values = value if is_sparse(value) else real(value, name)
+        found = Table(values, None, epsilon_of(values.dtype))
+    require_real(found.values.dtype, name)
+    shape = found.values.shape
+    if len(shape) != 2:
+        raise ValueError(f"{name} must be a matrix, but its shape is {shape}; reshape it")
+    if 0 in shape:
+        raise ValueError(f"{name} is empty: its shape is {shape}")
+    return found
+
+
+def matrix(value: Any, name: str) -> tuple[Any, list[str] | None]:
+    return table(value, name)[:2]
+
+
+def warn_if_symmetric(samples: Any, name: str) -> None:
+    """Samples that are square and symmetric are almost surely a covariance."""
+    n = samples.shape[1]
+    if samples.shape[0] != n or n == 1:
+        return
+    if is_sparse(samples):
+        samples = samples.astype(np.float64)
+        size, asymmetry = abs(samples).max(), abs(samples - samples.T).max()
+    else:
+        first = np.array([samples[0], samples[:, 0]], dtype=np.float64)
+        if np.abs(first[0] - first[1]).max() > 1e-3 * np.abs(first).max():
+            return
+        size = max(float(samples.max()), -float(samples.min()))
+        asymmetry = max(np.abs(1.0 * samples[i, i:] - samples[i:, i]).max() for i in range(n))
+    if size and asymmetry <= 1e-5 * size:
+        warn(
+            f"{name} is square and symmetric, but its rows are taken as samples; for a covariance "
+            "or correlation matrix, give sparse_pca covariance=True (--covariance in the shell)"
+        )
 
 
 def symmetric(value: Any, name: str, copies: float) -> tuple[Floats, float, list[str] | None]:

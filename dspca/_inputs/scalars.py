@@ -13,6 +13,7 @@ from dspca._inputs.arrays import (
 from dspca._inputs.faults import R_INTEGER_NA, describe
 from dspca._inputs.types import Seed
 
+_Value = TypeVar("_Value")
 _Text = TypeVar("_Text", bound=str)
 
 
@@ -29,6 +30,12 @@ def number(value: object, name: str, least: float = -math.inf, *, strict: bool =
         limit = "above" if strict else "at least"
         raise ValueError(f"{name} must be {limit} {least:g}, not {value:g}")
     return float(value)
+
+
+def unless_empty(value: _Value) -> _Value | None:
+    """MATLAB writes [] for an argument that is left at its default."""
+    shape = (len(value),) if isinstance(value, list | tuple) else getattr(value, "shape", ())
+    return None if 0 in shape else value
 
 
 def allowance(value: object, name: str) -> float:

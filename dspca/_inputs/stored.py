@@ -23,6 +23,16 @@ def marks(result: Result, key: str, count: int) -> Mask:
     return vector(result[key], key) != 0 if key in result else np.zeros(count, dtype=bool)
 
 
+def name_choices(result: Result, features: list[str]) -> list[list[str]]:
+    """The lists of names by which a frame's columns may be matched. With none, go by position."""
+    if "fitted_columns" not in result:  # Then V1, V2 and so on may be real names, or none.
+        return [features]
+    columns = result["fitted_columns"]
+    if columns is None or not np.size(np.array(columns, object)):
+        return []
+    return [names(columns, "fitted_columns", len(features)), features]
+
+
 def record(result: Result, key: str, makers: str) -> Result:
     """A dict within a result, which loadmat gives back as a 1 x 1 struct."""
     value = entry(result, key, makers)

@@ -16,10 +16,19 @@ class SparseMatrix(Protocol):
 
 
 class DataFrame(Protocol):
-    """A table with named columns, such as pandas'."""
+    """A table with named columns, of pandas, Polars, Arrow or Dask."""
 
     @property
     def columns(self) -> Iterable[object]: ...
+
+
+class AnnData(Protocol):
+    """A matrix of samples with annotations."""
+
+    @property
+    def X(self) -> object: ...
+    @property
+    def var_names(self) -> Iterable[object]: ...
 
 
 class Cluster(Protocol):
@@ -37,7 +46,8 @@ Flag: TypeAlias = bool | np.bool_ | NDArray[np.bool_] | Real
 Seed: TypeAlias = Whole | np.random.Generator | None
 
 Frame: TypeAlias = DataFrame | Mapping[str, ArrayLike]
-Matrix: TypeAlias = ArrayLike | SparseMatrix | Frame
+Matrix: TypeAlias = ArrayLike | SparseMatrix | Frame | AnnData
+Bags: TypeAlias = Iterable[Iterable[tuple[int, float]]]
 Names: TypeAlias = Collection[str] | NDArray[np.str_ | np.object_]
 Labels: TypeAlias = ArrayLike | Collection[object]
 FilePath: TypeAlias = str | os.PathLike[str]

@@ -149,9 +149,8 @@ def plot_scores(
     if groups is not None:
         legend = ax.legend(marks, ["group"] * len(marks))
         for text, label in zip(legend.get_texts(), labels, strict=True):
-            text.set(
-                text=f"{label:g}" if isinstance(label, float) else str(label), parse_math=False
-            )
+            whole = isinstance(label, float | np.floating) and float(label).is_integer()
+            text.set(text=f"{label:.0f}" if whole else str(label), parse_math=False)
     return ax
 
 

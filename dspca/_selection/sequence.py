@@ -67,6 +67,9 @@ def fit_path(matrix: Deflated, sizes: list[int], options: Options) -> list[Compo
             found.append(fit_by_products(Operator(source, matrix), k, options.tol, random, start))
         else:
             found.append(fit_on_pools(matrix, k, options, start))
+    for component in found:
+        if source.is_rounding(max(abs(component.variance), abs(component.bound))):
+            component.variance = component.bound = 0.0
     for fewer, more in zip(found[-2::-1], found[::-1], strict=False):
         # A bound holds for fewer variables too.
         if more.bound < fewer.bound and (more.certain or not fewer.optimal):

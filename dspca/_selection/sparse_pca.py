@@ -46,7 +46,7 @@ def sparse_pca(
 
     Parameters
     ----------
-    data : array_like, sparse matrix or data frame, shape (samples, n)
+    data : array_like, sparse matrix, data frame or AnnData, shape (samples, n)
         One sample a row or, with `covariance`, an n x n covariance or other symmetric matrix.
     k : int or sequence of int
         The variables in every component, or in each. A component has fewer only where more would
@@ -105,6 +105,9 @@ def sparse_pca(
         k : ndarray of int, shape (n_components,)
         feature_names, mean, scale : shape (n,)
             What `transform` needs. With `covariance` the mean is unknown, and is given as zero.
+        fitted_columns : list of str
+            The names by which `transform` matches a frame: the data's own, or else
+            `feature_names`. It is empty if there were none.
         converged : bool
             False if a solver stopped at `maxiter`. Running out of effort shows in `optimal` alone.
 
@@ -145,6 +148,7 @@ def sparse_pca(
     return {
         **found,
         "adjusted_variance": adjusted * dataset.unit,
+        "fitted_columns": dataset.columns,
         "mean": dataset.mean,
         "scale": dataset.scale,
     }

@@ -84,7 +84,7 @@ def DSPCA(
     info : int
         Print progress every `info` iterations, or never if 0. The gap is tested at multiples of 5
         and of ``max(1, info)``, so `info` can change the iteration count.
-    algo : {1, 2, 3, 0}
+    algo : {1, 2, 3, 0} or []
         The matrix exponential: 1 by a full eigendecomposition, 2 by a Padé approximant, 3 by the
         leading eigenpairs. 0 uses `sdp_spca` instead, which is far faster, goes on to a relative
         gap of 1e-6 or less, and gives exact zeros in x.
@@ -119,7 +119,8 @@ def DSPCA(
     gapchange = check.number(gapchange, "gapchange", 0, strict=True)
     maxiter = check.count(maxiter, "maxiter")
     info = int(info) if isinstance(info, bool) else check.count(info, "info", 0)
-    algo, nargout = check.count(algo, "algo", 0), check.count(nargout, "nargout", 0)
+    algo = 1 if check.unless_empty(algo) is None else check.count(algo, "algo", 0)
+    nargout = check.count(nargout, "nargout", 0)
     if algo > 3:
         raise ValueError(f"algo must be 1 (full), 2 (Padé), 3 (partial) or 0 (fast), not {algo}")
     if nargout > 8:
@@ -173,6 +174,7 @@ class _Log:
 def _starting_point(
     n: int, rho: float, maxiter: int, U0: Matrix | None, F0: Matrix | None, k0: Whole | None
 ) -> tuple[Floats, Floats, int]:
+    U0, F0, k0 = check.unless_empty(U0), check.unless_empty(F0), check.unless_empty(k0)
     if U0 is None and F0 is None and k0 is None:
         return np.zeros((n, n)), np.zeros((n, n)), 0
     if U0 is None or F0 is None or k0 is None:

@@ -75,7 +75,8 @@ def cvx_spca(
         variance, upper_bound : float
             ``x'Sx``, and a bound on it for any set of as many variables.
         w, mean : ndarray, shape (n,)
-        feature_names : list of str
+        feature_names, fitted_columns : list of str
+            As in `sparse_pca`.
         lam, gamma : float
         history : dict
             `objective` and `cardinality` at the start and after each epoch.
@@ -142,6 +143,7 @@ def cvx_spca(
         z=convex.z / job.unit,
         features=features(x, job.names),
         variance=variance * job.unit,
+        fitted_columns=job.columns,
         upper_bound=max(bound, variance) * job.unit,
         w=convex.w,
         mean=convex.samples.mean,

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from dspca import _inputs as check
 from dspca._base.arrays import Floats
 from dspca._base.convergence import warn_unconverged
-from dspca._base.vectors import default_names
 from dspca._covariance.blocks import SampleCovariance
 from dspca._covariance.operator import Operator
 from dspca._covariance.samples import Samples
@@ -66,9 +65,7 @@ class Job:
     ) -> None:
         lam, random = options.lam, options.random
         samples = Samples(data, options.center)
-        self.names = samples.names or default_names(samples.n)
-        if feature_names is not None:
-            self.names = check.names(feature_names, "feature_names", samples.n)
+        self.names, self.columns = check.variable_names(samples.names, feature_names, samples.n)
         given = None if w is None else _direction(w, samples.n, random)
         self.unit = float(samples.squares.max()) / samples.m
         if self.unit == 0:

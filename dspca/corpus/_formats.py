@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from dspca import _inputs as check
 from dspca._base.vectors import default_names
 from dspca._files.decoding import is_gzip, is_path, open_bytes, read_text, wide_encoding
@@ -102,14 +104,26 @@ def _read_size(path: Path, line: int, field: bytes) -> int:
     )
 
 
+def vocabulary_size(vocab: Any, encoding: str | None) -> int:
+    if is_path(vocab):
+        return len(read_text(Path(vocab).expanduser(), encoding).strip().split("\n"))
+    return len(vocab) if isinstance(vocab, Mapping) else int(np.array(vocab, object).size)
+
+
 def read_vocabulary(vocab: Any, words: int, encoding: str | None) -> list[str]:
-    """From a file of one word a line, a list, or a mapping from each word to its column."""
+    """From a file of one word a line, a list, or a mapping between words and their columns."""
     if vocab is None:
         return default_names(words)
     if isinstance(vocab, Mapping):
-        if sorted(vocab.values()) != list(range(len(vocab))):
-            raise ValueError("a vocab mapping must give each word its own column, counted from 0")
-        vocab = sorted(vocab, key=vocab.__getitem__)
+        columns = set(range(len(vocab)))
+        if set(vocab.values()) == columns:
+            vocab = sorted(vocab, key=vocab.__getitem__)
+        elif set(vocab) == columns:
+            vocab = [vocab[column] for column in range(len(vocab))]
+        else:
+            raise ValueError(
+                "a vocab mapping must pair each word with its own column, counted from 0"
+            )
     if not is_path(vocab):
         return check.names(vocab, "vocab", words)
     lines = [line.strip() for line in read_text(Path(vocab).expanduser(), encoding).split("\n")]

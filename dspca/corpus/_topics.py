@@ -13,6 +13,7 @@ from dspca import _inputs as check
 from dspca._base.blas_threads import serial_blas
 from dspca._base.results import CorpusResult
 from dspca._inputs.types import (
+    Bags,
     Cluster,
     CorpusMethod,
     Deflation,
@@ -28,17 +29,17 @@ from dspca._inputs.types import (
 )
 from dspca._selection.options import Options
 from dspca._selection.sequence import fit_components, plan, warn_if_unconverged
-from dspca.corpus._formats import read_vocabulary
+from dspca.corpus._formats import read_vocabulary, vocabulary_size
 from dspca.corpus._moments import CorpusCovariance
 from dspca.corpus._passes import Corpus
 
 
 def corpus_spca(
-    source: Matrix | FilePath | Sequence[FilePath | SparseMatrix],
+    source: Matrix | Bags | FilePath | Sequence[FilePath | SparseMatrix],
     k: Wholes = 5,
     n_components: Whole = 5,
     *,
-    vocab: FilePath | Names | Mapping[str, int] | None = None,
+    vocab: FilePath | Names | Mapping[str, int] | Mapping[int, str] | None = None,
     weighting: Weighting = "log",
     deflation: Deflation = "remove",
     executor: Executor | Cluster | None = None,
@@ -57,15 +58,17 @@ def corpus_spca(
 
     Parameters
     ----------
-    source : path, list of paths, or sparse matrix of shape (documents, words)
+    source : path, list of paths, sparse matrix of shape (documents, words), or gensim corpus
         UCI docword or Matrix Market files, plain or gzip, in document order. Each of several
         shards has its own header, and numbers its documents from 1. Repeated entries are added.
+        A gensim corpus, which gives each document as (word, count) pairs, is read into memory.
     k : int or sequence of int
         The words in every component, or in each.
     n_components : int
         If it is left at 5, a sequence `k` gives the number.
     vocab : path, sequence of str or mapping, optional
-        A file of one word a line, the words themselves, or a vectorizer's `vocabulary_`.
+        A file of one word a line, the words themselves, a vectorizer's `vocabulary_`, or a
+        mapping from each word's number to the word, as gensim's `Dictionary` is.
     weighting : {"log", "count", "binary"}
         "log" is log(1 + count), which keeps one odd document from making a topic.
     deflation, method, effort, tol, maxiter
@@ -110,6 +113,9 @@ def corpus_spca(
         progress=progress,
     )
     limit = check.count(max_words, "max_words")
+    if check.is_bags(source):
+        words = None if vocab is None else vocabulary_size(vocab, encoding)
+        source = check.bags_as_rows(source, "source", words)
     corpus = Corpus(source, _as_executor(executor), options.progress)
     names = read_vocabulary(corpus.names if vocab is None else vocab, corpus.words, encoding)
     sizes, deflation = plan(k, n_components, deflation, corpus.words, usual=5)
@@ -131,6 +137,7 @@ def corpus_spca(
     return {
         **found,
         "adjusted_variance": adjusted,
+        "fitted_columns": list(corpus.names or ([] if vocab is None else names)),
         "mean": covariance.mean,
         "scale": np.ones(corpus.words),
         "weighting": weighting,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.linalg
-from support import best_variance, data_path, factor_data, genes, matrix
+from support import assert_bounded, best_variance, data_path, factor_data, genes, matrix
 
 import dspca
 from dspca._proof import tree
@@ -150,3 +150,5 @@ def test_schur_does_not_divide_by_rounding(method):
         result = dspca.sparse_pca(A, 2, 3, covariance=True, deflation="schur", method=method)
         assert np.abs([result["variance"], result["upper_bound"]]).max() < 1e3
         assert np.isfinite(result["adjusted_variance"]).all()
+        assert_bounded(A, result, "schur")
+        assert result["optimal"].all() or method == "sdp"

@@ -31,6 +31,12 @@ def test_scores_by_group():
     assert np.allclose(ax.collections[1].get_offsets(), dspca.transform(result, X)[1::4])
 
 
+@pytest.mark.parametrize("labels", [["1000001", "1000002"], ["0.1234567", "0.1234568"]])
+def test_close_groups_keep_their_digits(labels):
+    legend = dspca.plot_scores(dspca.sparse_pca(X, 2), X, np.array(labels * 20, float)).get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == labels
+
+
 def test_the_path():
     path = dspca.sparse_pca_path(X)
     bound, found = dspca.plot_path(path).lines

@@ -1,0 +1,75 @@
+"""The numbers in a frame, as one matrix that is sparse if the frame is."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dspca._base.arrays import Floats
+from dspca._inputs.arrays import is_sparse, one_dimensional, real, require_finite
+from dspca._inputs.faults import is_missing, missing_mask
+from dspca._inputs.frames import collect, frame_keys, is_annotated, is_pandas
+
+
+class Table(NamedTuple):
+    values: Any
+    names: list[str] | None
+    epsilon: Floats | float  # The precision that the columns came in.
+
+
+def epsilon_of(dtype: np.dtype[Any]) -> float:
+    return float(np.finfo(dtype if dtype.kind == "f" and dtype.itemsize < 8 else float).eps)
+
+
+def frame_values(frame: Any, name: str) -> Table:
+    frame = collect(frame)
+    names = [str(key) for key in frame_keys(frame)]
+    if not names:
+        raise ValueError(f"{name} is empty: it has no columns")
+    if is_annotated(frame):
+        return Table(frame.X, names, epsilon_of(frame.X.dtype))
+    if is_pandas(frame):
+        kinds = set(frame.dtypes)
+        if len(kinds) == 1 and isinstance(kind := kinds.pop(), np.dtype) and kind.kind == "f":
+            return Table(frame.to_numpy(), names, epsilon_of(kind))
+    columns = [
+        _stored(column, f"column {title!r} of {name}")
+        for title, (_, column) in zip(names, frame.items(), strict=True)
+    ]
+    if len({column.length for column in columns}) > 1:
+        raise ValueError(f"the columns of {name} differ in length; give each one value a sample")
+    return Table(_join(columns), names, np.array([epsilon_of(c.entries.dtype) for c in columns]))
+
+
+class _Column(NamedTuple):
+    length: int
+    entries: Any
+    rows: Any = None  # Of the entries, if all the others are zero.
+
+
+def _stored(column: Any, name: str) -> _Column:
+    if is_pandas(getattr(column, "dtype", None), "SparseDtype"):
+        array = column.array
+        if array.sp_index.ngaps and is_missing(array.fill_value):
+            raise ValueError(
+                f"{name} is sparse, and its gaps stand for NaN; if they are zeros, use .fillna(0)"
+            )
+        if not is_missing(array.fill_value) and array.fill_value == 0:
+            entries = real(array.sp_values, name)
+            if missing_mask(entries).any():
+                require_finite(np.asarray(array), name)
+            return _Column(len(array), entries, array.sp_index.indices)
+    entries = one_dimensional(real(column.toarray() if is_sparse(column) else column, name), name)
+    require_finite(entries, name)
+    return _Column(len(entries), entries)
+
+
+def _join(columns: list[_Column]) -> Any:
+    length = columns[0].length
+    if all(column.rows is None for column in columns):
+        return np.stack([column.entries for column in columns], axis=1, dtype=np.float64)
+    from scipy.sparse import csc_array
+
+    entries = np.concatenate([column.entries for column in columns], dtype=np.float64)
+    rows = np.concatenate([np.arange(length) if c.rows is None else c.rows for c in columns])
+    starts = np.cumsum([0, *(len(column.entries) for column in columns)])
+    return csc_array((entries, rows, starts), shape=(length, len(columns)))
