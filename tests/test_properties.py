@@ -5,7 +5,15 @@ import pytest
 import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import FAMILIES, assert_certified, best_variance, matrix, typical_rho
+from support import (
+    DEFLATIONS,
+    FAMILIES,
+    assert_bounded,
+    assert_certified,
+    best_variance,
+    matrix,
+    typical_rho,
+)
 
 import dspca
 from dspca._relaxation.problem import Problem
@@ -15,6 +23,7 @@ quick = settings(max_examples=60, derandomize=True, deadline=None)
 seeds = st.integers(0, 10**6)
 families = st.sampled_from(list(FAMILIES))
 matrices = st.builds(matrix, families, st.integers(1, 20), seeds)
+methods = st.sampled_from(["exact", "sdp", "bca", "cvx"])
 quantiles = st.floats(0.05, 1)
 
 
@@ -51,11 +60,10 @@ def test_screening_and_the_working_set_change_nothing(A, quantile):
 
 
 @quick
-@given(samples(), st.integers(1, 4), st.sampled_from(["sdp", "bca", "cvx"]), st.integers(1, 12))
-def test_no_bound_is_below_the_enumerated_optimum(X, k, method, limit):
-    best = best_variance(np.cov(X.T), k)
-    result = dspca.sparse_pca(X, k, method=method, max_variables=limit)
-    assert result["variance"][0] * (1 - 1e-12) <= best <= result["upper_bound"][0] * (1 + 1e-13)
+@given(samples(), st.integers(1, 3), methods, st.integers(1, 12), st.sampled_from(DEFLATIONS))
+def test_no_bound_is_below_the_enumerated_optimum(X, k, method, limit, deflation):
+    result = dspca.sparse_pca(X, k, 2, method=method, deflation=deflation, max_variables=limit)
+    assert_bounded(np.cov(X.T), result, deflation)
 
 
 @quick

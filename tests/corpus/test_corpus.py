@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from support import best_variance, data_path, docword, load_docword, topic_counts
+from support import assert_bounded, data_path, docword, load_docword, topic_counts
 
 import dspca
 from dspca.corpus import _pieces
@@ -173,11 +173,9 @@ def test_it_reads_again_when_a_later_component_needs_more_words():
 @pytest.mark.parametrize("deflation", ["remove", "projection", "schur", "hotelling"])
 def test_with_too_few_words_the_bound_is_loose_but_true(deflation):
     with pytest.warns(UserWarning, match="true but loose"):
-        result = dspca.corpus_spca(COUNTS[:, 4:], 3, 1, max_words=3, deflation=deflation)
-    assert result["bound_is_loose"][0] and result["n_kept"] < 10
-    assert result["upper_bound"][0] >= best_variance(
-        np.cov(np.log1p(COUNTS[:, 4:]).T, bias=True), 3
-    )
+        result = dspca.corpus_spca(COUNTS[:, 4:], 3, 3, max_words=3, deflation=deflation)
+    assert result["bound_is_loose"][0] and result["n_kept"] < 20
+    assert_bounded(np.cov(np.log1p(COUNTS[:, 4:]).T, bias=True), result, deflation)
 
 
 def test_memory_does_not_follow_the_documents(tmp_path):

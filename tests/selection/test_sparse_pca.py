@@ -3,8 +3,9 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.linalg
 import scipy.sparse
-from support import DEFLATIONS, best_variance, deflate, factor_data, genes, planted
+from support import DEFLATIONS, assert_bounded, best_variance, deflate, factor_data, genes, planted
 
 import dspca
 
@@ -130,6 +131,16 @@ def test_a_huge_variable_does_not_hide_the_rest(deflation, method):
     assert result["variance"][1] == pytest.approx(X[:, 1].var(ddof=1), rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:upper_bound is true but loose")
+@pytest.mark.parametrize("method", ["exact", "sdp"])
+def test_after_hotelling_a_faint_variable_can_add_more_than_its_variance(method):
+    counts = (scipy.linalg.hadamard(8)[:, [1, 2, 3, 1]] + 1) * [10, 1, 1, 0.5]
+    options = {"weighting": "count", "deflation": "hotelling", "method": method, "max_words": 2}
+    result = dspca.corpus_spca(counts, [1, 2], **options)
+    assert result["variance"][1] == pytest.approx(1) and result["upper_bound"][1] > 5
+    assert_bounded(np.cov(counts.T, bias=True), result, "hotelling")
+
+
 def test_no_variance_at_all():
     result = dspca.sparse_pca(np.ones((4, 3)), 2, 2, scale=True)
     assert not result["upper_bound"].any() and not result["adjusted_variance"].any()
@@ -161,7 +172,7 @@ def test_wide_data_never_forms_the_covariance(sparse, method):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert np.array_equal(result["loadings"].nonzero()[0], support)
-    assert result["variance"][0] <= result["upper_bound"][0] < 1.1 * result["variance"][0]
+    assert result["upper_bound"][0] < 1.1 * result["variance"][0]
     assert peak < 12000**2 * 8 / 3
 
 
@@ -169,7 +180,7 @@ def test_the_path():
     A, names = dspca.pitprops()
     path = dspca.sparse_pca_path(A, [7, 2, 4, 2], covariance=True, feature_names=names)
     assert np.allclose(path["variance"], [best_variance(A, k) for k in (7, 2, 4, 2)])
-    assert (path["upper_bound"] >= path["variance"]).all()
+    assert path["optimal"].all()
     assert path["features"][1] == ["topdiam", "length"]
     assert (np.diff(dspca.sparse_pca_path(factor_data(50, 30), method="cvx")["variance"]) > 0).all()
 
