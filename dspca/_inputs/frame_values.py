@@ -6,7 +6,7 @@ import numpy as np
 
 from dspca._base.arrays import Floats
 from dspca._inputs.arrays import is_sparse, one_dimensional, real, require_finite
-from dspca._inputs.faults import is_missing, missing_mask
+from dspca._inputs.faults import R_INTEGER_NA, is_missing, missing_mask
 from dspca._inputs.frames import collect, frame_keys, is_annotated, is_pandas
 
 
@@ -28,9 +28,12 @@ def frame_values(frame: Any, name: str) -> Table:
     if is_annotated(frame):
         return Table(frame.X, names, epsilon_of(frame.X.dtype))
     if is_pandas(frame):
-        kinds = set(frame.dtypes)
-        if len(kinds) == 1 and isinstance(kind := kinds.pop(), np.dtype) and kind.kind == "f":
-            return Table(frame.to_numpy(), names, epsilon_of(kind))
+        kinds = frame.dtypes.tolist()
+        if all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in set(kinds)):
+            epsilons = {kind: epsilon_of(kind) for kind in set(kinds)}
+            values = frame.to_numpy(None if len(epsilons) == 1 else np.float64)
+            if len(epsilons) == 1 or not (values == R_INTEGER_NA).any():
+                return Table(values, names, np.array([epsilons[kind] for kind in kinds]))
     columns = [
         _stored(column, f"column {title!r} of {name}")
         for title, (_, column) in zip(names, frame.items(), strict=True)

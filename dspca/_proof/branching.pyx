@@ -40,13 +40,25 @@ def instruction_sets():
     return [number for number in range(3) if sums_for(number) != NULL]
 
 
-def root(const double[::1] weights, const double[::1] levels, const double[::1] cuts):
-    """The node with every variable a candidate, from guesses at its u, h and cuts."""
-    cdef int i, n = weights.shape[0]
+def root(const double[::1] room, const double[::1] sums, const double[::1] edges, double step):
+    """The node with every variable a candidate, and guesses at its u, h and cuts.
+
+    `sums` and `edges` are the sum and the least of each variable's largest |covariances|.
+    """
+    cdef int i, n = room.shape[0]
+    cdef double edge, heaviest = 1e-300, typical = 0
     packed = bytearray(n * sizeof(Entry) + sizeof(Tail))
     cdef Entry* entries = <Entry*><char*>packed
     for i in range(n):
-        entries[i] = Entry(i, weights[i], levels[i], cuts[i])
+        heaviest = max(heaviest, sums[i] / sqrt(room[i]))
+    for i in range(n):
+        entries[i] = Entry(i, max(sums[i] / sqrt(room[i]) / heaviest, 1e-3), 0, 1)
+        typical += entries[i].weight / sqrt(room[i]) / n
+    for i in range(n):
+        edge = edges[i] / sqrt(room[i])
+        entries[i].level = min(max(edge * typical / entries[i].weight, 1e-6), 1.0)
+        if step:
+            entries[i].cut = min(edge * edge / step, 1.0) + 1e-12
     (<Tail*>(entries + n))[0] = Tail(0, n, TIE_PRICE, True)
     return bytes(packed)
 

@@ -11,10 +11,11 @@ from typing import Protocol
 import numpy as np
 
 from dspca._base.arrays import Floats, Indices
+from dspca._proof.branching import root
 from dspca._proof.budget import USUAL_WORK, Budget
 from dspca._proof.neighbours import peel
 from dspca._proof.survey import Survey
-from dspca._proof.tree import Crew, Tree, first_node
+from dspca._proof.tree import Crew, Tree
 
 SLACK = 1e-7  # How far above the best value found the last rung stands.
 STEEPNESS = 0.97  # Under 1, so that lower rungs clear their best sets, and are cheap.
@@ -43,6 +44,7 @@ class Ladder:
         self._may_leap = may_leap
         self.survey, self.finder, self.crew = survey, finder, crew
         self.bounds = np.minimum(survey.disc_bounds(len(known) - 1), known)
+        self.has_proved = False
         self.blocked = False  # A rung had more candidates than a block may hold.
         self._unit = survey.largest_entry
         # What rounding margins make sets look like, which no proof can get under.
@@ -55,7 +57,7 @@ class Ladder:
 
     def top(self, k: int) -> float:
         """The bound that proves the best set found optimal."""
-        floor = float(self.floors[k])
+        floor = max(float(self.finder.values[k]), *self._seeming[: k + 1].tolist())
         return floor + SLACK * abs(floor) + 1e-100 * self._unit
 
     def step(self, k: int) -> float:
@@ -73,7 +75,7 @@ class Ladder:
             if not next(attempt, False):
                 attempts.remove(attempt)
             on_looser += (budget.spent - before) * (attempt is looser)
-            budget.report(k, (self.bounds[k] - self.floors[k]) / (abs(self.bounds[k]) or 1))
+            budget.report(k, max(self.bounds[k] - self.top(k), 0) / (abs(self.bounds[k]) or 1))
 
     def _close_in(self, k: int, budget: Budget) -> Iterator[bool]:
         """Ever tighter bounds, so that there is a good one wherever the budget ends."""
@@ -105,7 +107,7 @@ class Ladder:
                 self._learn([variables[found] for found in sets], size, threshold, budget)
             if tree is None or not tree.open:
                 self.bounds[: size + 1] = np.minimum(self.bounds[: size + 1], threshold)
-                tree = None
+                tree, self.has_proved = None, True
             yield True
 
     def _is_crowded(self, k: int, top: float) -> bool:
@@ -138,7 +140,7 @@ class Ladder:
         if not size <= len(variables) <= min(survey.limit, math.sqrt(max(budget.left, 0) / 100)):
             return None, variables
         budget.spent += 10 * len(variables) ** 2
-        start = first_node(room[left], sums[left], edges[left], step)
+        start = root(room[left], sums[left], edges[left], step)
         return Tree(survey.block(variables), survey.diagonal[left], size, start), variables
 
     def _learn(self, sets: list[Indices], size: int, threshold: float, budget: Budget) -> None:

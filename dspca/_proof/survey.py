@@ -49,10 +49,11 @@ class Survey:
 
     def disc_bounds(self, most: int) -> Floats:
         """Gershgorin's bound on sets of each size from 0 to `most`."""
-        sizes, discs = self.neighbours.sizes, self.diagonal.copy()
-        bounds = np.full(most + 1, discs.max())
-        for size in range(2, most + 1):
-            discs += sizes[:, min(size - 1, sizes.shape[1]) - 1]
-            rounding = 4e-16 * size * (discs - self.diagonal + np.abs(self.diagonal))
-            bounds[size] = (discs + rounding).max()
+        sizes, bounds = self.neighbours.sizes, np.full(most + 1, self.diagonal.max())
+        radii = np.zeros(len(sizes))
+        for first in range(2, most + 1, 32):
+            counts = np.arange(first, min(first + 32, most + 1))
+            sums = radii + np.cumsum(sizes.T[np.minimum(counts - 1, sizes.shape[1]) - 1], axis=0)
+            rounding = 4e-16 * counts[:, None] * (sums + np.abs(self.diagonal))
+            bounds[counts], radii = (self.diagonal + sums + rounding).max(axis=1), sums[-1]
         return bounds

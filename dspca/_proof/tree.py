@@ -8,7 +8,7 @@ import numpy as np
 
 from dspca._base.arrays import Floats, Indices
 from dspca._base.threads import core_count, thread_pool
-from dspca._proof.branching import Explorer, instruction_sets, root
+from dspca._proof.branching import Explorer, instruction_sets
 
 INSTRUCTIONS = instruction_sets()[-1]
 QUANTUM = 6_000_000  # The least work that is worth handing to a thread.
@@ -77,7 +77,9 @@ class Tree:
 
         Unless step is 0, no set of size - 1 may be over threshold - step.
         """
-        n, allowed = len(self.A), int(min(most, _ROUND))
+        n = len(self.A)
+        price = 1 + n / 1500  # Wide nodes do not fit in the cache.
+        allowed = int(min(most, _ROUND) / price)
         quantum = max(min(QUANTUM + 100 * n * n, allowed // 2), 1)
         count = min(max(allowed // quantum, 1), _MOST_NODES)
         self.open, nodes = self.open[:-count], self.open[-count:]
@@ -90,14 +92,4 @@ class Tree:
         )
         self.open += [node for _, _, still_open in outcomes for node in still_open]
         sets = [np.array(found, dtype=np.intp) for _, found, _ in outcomes if found]
-        return sum(work for work, _, _ in outcomes), sets
-
-
-def first_node(room: Floats, sums: Floats, edges: Floats, step: float) -> bytes:
-    """From the sum and the least of each variable's largest |covariances|."""
-    scale = 1 / np.sqrt(room)
-    weights = sums * scale
-    weights = np.clip(weights / (weights.max() or 1), 1e-3, 1)
-    levels = edges * scale * (weights * scale).mean() / weights
-    cuts = np.minimum(edges * scale / np.sqrt(step), 1) ** 2 if step else np.ones(len(room))
-    return root(weights, np.clip(levels, 1e-6, 1), cuts + 1e-12)
+        return int(price * sum(work for work, _, _ in outcomes)), sets

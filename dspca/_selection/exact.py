@@ -90,7 +90,9 @@ class _Prover:
 
     def _grow(self, size: int) -> None:
         old, records = self.pool, self.records
-        known = np.array([old.overall(self.ladder.bounds, r) for r in range(self.most + 1)])
+        known = np.full(self.most + 1, math.inf)
+        if self.ladder.has_proved:
+            known[:] = [old.overall(self.ladder.bounds, r) for r in range(self.most + 1)]
         self.pool = SurveyedPool(self.matrix, size, self.most)
         self.records = Records(self.pool.survey, self.most)
         self.records.inherit(records, np.searchsorted(self.pool.variables, old.variables))

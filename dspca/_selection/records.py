@@ -101,17 +101,20 @@ class Records:
         neighbours, diagonal = self.survey.neighbours, self.survey.diagonal
         links = neighbours.sizes[variables] * np.abs(x)[:, None]
         pull = np.bincount(neighbours.partners[variables].ravel(), links.ravel(), len(diagonal))
-        return np.union1d(variables, largest(np.asarray(pull, float), 3 * size + 30))
+        chosen = np.zeros(len(diagonal), dtype=bool)
+        chosen[variables] = chosen[largest(np.asarray(pull, float), 3 * size + 30)] = True
+        return chosen.nonzero()[0]
 
     def _note(self, variables: Indices, x: Floats, A: Floats) -> None:
         """Its r largest loadings give a value for r variables."""
         order = largest(np.abs(x), len(x))
         variables, x, A = variables[order], x[order], gather(A, order, order)
-        values = np.cumsum((2 * np.tril(A, -1) @ x + A.diagonal() * x) * x) / np.cumsum(x * x)
+        leading = (A * x).cumsum(axis=1).diagonal()  # Each row's sum as far as the diagonal.
+        values = ((2 * leading - A.diagonal() * x) * x).cumsum() / (x * x).cumsum()
         counts = np.minimum(np.arange(len(self.values)), len(x))
         values = values[counts - 1]
         # On a tie the first stays, unless this has more of the variables that were asked for.
         margins = 1e-13 * np.abs(values) * np.where(counts > self._counts, 1, -1)
-        for size in (values + margins > self.values)[1:].nonzero()[0] + 1:
-            self.values[size], self._counts[size] = values[size], counts[size]
-            self._sets[size] = variables[:size], x[:size]
+        better = (values + margins > self.values)[1:].nonzero()[0] + 1
+        self.values[better], self._counts[better] = values[better], counts[better]
+        self._sets.update({size: (variables[:size], x[:size]) for size in better.tolist()})

@@ -7,7 +7,7 @@ from awkward import BATCHES, seeded
 from support import best_variance
 
 from dspca._proof import tree
-from dspca._proof.branching import instruction_sets
+from dspca._proof.branching import instruction_sets, root
 from dspca._proof.neighbours import peel
 from dspca._proof.survey import Neighbours
 
@@ -19,7 +19,7 @@ def search(A, size, threshold, step, random):
     left, sums, edges, _ = peel(neighbours.sizes, neighbours.partners, room, size - 1, step)
     if left.sum() < size:
         return None
-    block, start = A[np.ix_(left, left)], tree.first_node(room[left], sums[left], edges[left], step)
+    block, start = A[np.ix_(left, left)], root(room[left], sums[left], edges[left], step)
     rung = tree.Tree(np.ascontiguousarray(block), block.diagonal().copy(), size, start)
     crew, most = tree.Crew(size), 10 ** random.uniform(3, 7)
     while rung.open:
