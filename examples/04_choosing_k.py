@@ -13,8 +13,8 @@ data = random.normal(size=(150, 100))
 data[:, :8] += 0.8 * random.normal(size=(150, 1))
 
 # %% [markdown]
-# Variance climbs while real variables join, and levels off once only noise is left. The bound
-# shows that the bend is in the data, and is no failure of the search.
+# Variance climbs while real variables join, and levels off once only noise is left. Each point is
+# proved to be the best for its k, so the bend is in the data, and is no failure of the search.
 
 # %%
 path = dspca.sparse_pca_path(data, range(1, 17))
