@@ -68,6 +68,10 @@ def fit_path(matrix: Deflated, sizes: list[int], options: Options) -> list[Compo
         else:
             found.append(fit_on_pools(matrix, k, options, start))
     for component in found:
+        # Hotelling's matrix can be negative on all that vary, and pools leave out what does not.
+        if component.variance < 0 and not source.whole and not source.variances.all():
+            component.x = Component.spent(matrix.n, int(source.variances.argmin())).x
+            component.variance, component.bound = 0.0, max(component.bound, 0.0)
         if source.is_rounding(max(abs(component.variance), abs(component.bound))):
             component.variance = component.bound = 0.0
     for fewer, more in zip(found[-2::-1], found[::-1], strict=False):

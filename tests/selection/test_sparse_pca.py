@@ -141,6 +141,14 @@ def test_after_hotelling_a_faint_variable_can_add_more_than_its_variance(method)
     assert_bounded(np.cov(counts.T, bias=True), result, "hotelling")
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_after_hotelling_a_constant_can_be_the_best(method):
+    for seed in range(10):
+        X = np.pad(factor_data(9, 3, seed), ((0, 0), (0, 1)))
+        options = {"deflation": "hotelling", "method": method, "max_variables": 1}
+        assert_bounded(np.cov(X.T), dspca.sparse_pca(X, [1, 3, 1, 1], **options), "hotelling")
+
+
 def test_no_variance_at_all():
     result = dspca.sparse_pca(np.ones((4, 3)), 2, 2, scale=True)
     assert not result["upper_bound"].any() and not result["adjusted_variance"].any()
