@@ -22,6 +22,7 @@ from dspca._base.convergence import ConvergenceWarning
 if _TYPE_CHECKING:
     from clustering import CalculateRands, RandPartition, separation
     from dspca._files.diagnoses import diagnosis_matrix
+    from dspca._files.read_table import read_table
     from dspca._relaxation.bca_spca import bca_spca
     from dspca._relaxation.sdp_spca import sdp_spca
     from dspca._report.plots import plot_convergence, plot_loadings, plot_path, plot_scores
@@ -52,6 +53,7 @@ __all__ = [
     "plot_loadings",
     "plot_path",
     "plot_scores",
+    "read_table",
     "sdp_spca",
     "separation",
     "sparse_pca",
@@ -67,6 +69,7 @@ _HOMES = {
     "dspca._relaxation.bca_spca": ("bca_spca",),
     "dspca._stochastic.cvx_spca": ("cvx_spca", "cvx_spca_path"),
     "dspca._files.diagnoses": ("diagnosis_matrix",),
+    "dspca._files.read_table": ("read_table",),
     "dspca._report.plots": ("plot_convergence", "plot_loadings", "plot_path", "plot_scores"),
     "dspca._relaxation.sdp_spca": ("sdp_spca",),
     "dspca._smoothing.toolbox_call": ("DSPCA",),

@@ -3,6 +3,7 @@
 import functools
 import gzip
 import importlib.util
+import io
 import itertools
 import os
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 import scipy.linalg
 import scipy.sparse
 
@@ -190,6 +192,21 @@ def topic_counts():
         )
     counts[[0, 7, 119]] = 0
     return counts
+
+
+def write_tenx(folder, counts, genes, prefix="", older=False):
+    """As Cell Ranger does, from cells by genes. Return the matrix's path."""
+    matrix = io.BytesIO()
+    scipy.io.mmwrite(matrix, scipy.sparse.csc_array(counts.T), symmetry="general")
+    lines = [f"ID{i}\t{gene}" + "\tGene Expression" * (not older) for i, gene in enumerate(genes)]
+    for name, content in {
+        "genes.tsv" if older else "features.tsv": "\n".join(lines).encode(),
+        "barcodes.tsv": "\n".join(f"cell{i}" for i in range(len(counts))).encode(),
+        "matrix.mtx": matrix.getvalue(),
+    }.items():
+        path = folder / (prefix + name + ".gz" * (not older))
+        path.write_bytes(content if older else gzip.compress(content))
+    return path
 
 
 def docword(counts):

@@ -1,10 +1,14 @@
 """Progress bars, for whoever is watching."""
 
 import sys
-from typing import TYPE_CHECKING, Any, Never
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Never, TypeVar
 
 if TYPE_CHECKING:
     from tqdm import tqdm
+
+
+Item = TypeVar("Item")
 
 
 def open_bar(wanted: bool | None, **style: Any) -> "tqdm[Never] | None":
@@ -15,3 +19,16 @@ def open_bar(wanted: bool | None, **style: Any) -> "tqdm[Never] | None":
     from tqdm import tqdm
 
     return tqdm(delay=0 if wanted else 1, miniters=0, **style)
+
+
+def shown(
+    items: Iterable[Item], size: Callable[[Item], int], wanted: bool | None, **style: Any
+) -> Iterator[Item]:
+    """The items, with a bar that each moves on by its `size`."""
+    if (bar := open_bar(wanted, **style)) is None:
+        yield from items
+        return
+    with bar:
+        for item in items:
+            bar.update(size(item))
+            yield item

@@ -1,4 +1,5 @@
 """Tables, matrices and records as people save them, from bytes to cells to numbers.
 
-It offers `formats.read_matrix`, `diagnosis_matrix`, and `decoding` for any other text.
+It offers `read_table`, `diagnosis_matrix` and `formats.read_any`. For corpora it offers `sources`,
+`decoding`, `market` and `tenx`.
 """

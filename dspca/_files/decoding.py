@@ -1,39 +1,71 @@
-"""Open a user's file, compressed or not, and decode it as it was saved."""
+"""A text file as chunks of whole lines in UTF-8, whatever its encoding and its line ends."""
 
 import codecs
-import gzip
-import io
-import os
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, BinaryIO, cast
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
 
-from dspca._base.memory import require_memory
+from dspca._base.progress import shown
+from dspca._files.sources import Source, source_of
+
+CHUNK = 2**19
 
 
-def is_path(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike)
+class _Undecodable(ValueError):
+    pass
 
 
-def is_gzip(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(2) == b"\x1f\x8b"
+@dataclass(frozen=True)
+class Text:
+    """A file that has been looked through once, so that its end counts as much as its start."""
+
+    source: Source
+    encoding: str
+    lines: int
+    size: int
+    tail: bytes
+    progress: bool | None
+
+    @classmethod
+    def of(cls, source: Source, encoding: str | None, progress: bool | None = False) -> Self:
+        """What is not Unicode is taken for Windows-1252."""
+        tried = encoding or wide_encoding(source.head(200)) or "utf-8"
+        lines, size, tail = 0, 0, b""
+        try:
+            for chunk in shown(decoded(source, tried), len, progress, **_bar("checking", None)):
+                if b"\0" in chunk:
+                    raise ValueError(f"{source} is not a text file; save it as plain text")
+                lines, size = lines + chunk.count(b"\n"), size + len(chunk)
+                tail = (tail + chunk[-4096:])[-4096:]
+        except _Undecodable:
+            if encoding or tried != "utf-8" or _is_mostly_utf8(source):
+                raise
+            return cls.of(source, "cp1252", progress)
+        return cls(source, tried, lines, size, tail, progress)
+
+    def __str__(self) -> str:
+        return self.source.name
+
+    def chunks(self, first_line: int = 1, in_full: bool = False) -> Iterator[bytes]:
+        chunks = from_line(decoded(self.source, self.encoding), first_line)
+        return shown(chunks, len, in_full and self.progress, **_bar("reading", self.size))
+
+    def head(self, first_line: int = 1) -> bytes:
+        """A sample: 60 lines, or as few as 4 if they are very long. Comments do not count."""
+        lines: list[bytes] = []
+        count = size = 0
+        for chunk in self.chunks(first_line):
+            for line in chunk.splitlines(keepends=True):
+                lines.append(line)
+                if line.strip(b" \t\n,;") and not line.startswith(b"#"):
+                    count, size = count + 1, size + len(line)
+                if count >= 60 or (count >= 4 and size > CHUNK) or len(lines) > 10_000:
+                    return b"".join(lines)
+        return b"".join(lines)
 
 
-@contextmanager
-def open_bytes(path: Path) -> Iterator[BinaryIO]:
-    """The file's contents, inflated if they are gzip, whatever it is called."""
-    try:
-        with gzip.open(path) if is_gzip(path) else path.open("rb") as file:
-            yield cast(BinaryIO, file)
-    except EOFError:
-        raise ValueError(
-            f"{path}: the gzip stream is cut short at byte {path.stat().st_size:,}; copy it again"
-        ) from None
-    except (zlib.error, gzip.BadGzipFile) as error:
-        raise ValueError(f"{path}: the gzip stream is damaged ({error}); copy it again") from None
+def _bar(title: str, total: int | None) -> dict[str, Any]:
+    return {"desc": title, "total": total, "unit": "B", "unit_scale": True, "leave": False}
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -48,37 +80,67 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def _is_mostly_utf8(raw: bytes) -> bool:
-    """A code page seldom makes valid UTF-8 by chance, so this is UTF-8 with stray bytes in it."""
-    text = raw.decode(errors="replace")
-    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
+def decoded(source: Source, encoding: str) -> Iterator[bytes]:
+    """Every chunk ends in a newline."""
+    waiting: list[bytes] = []
+    after_return = False
+    for number, block in enumerate(_as_utf8(source, encoding)):
+        while number == 0 and block.startswith(codecs.BOM_UTF8):
+            block = block[3:]
+        block, after_return = block.removeprefix(b"\n" * after_return), block.endswith(b"\r")
+        if b"\r" in block:
+            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if end := block.rfind(b"\n") + 1:
+            yield b"".join([*waiting, memoryview(block)[:end]])
+            waiting = []
+        waiting.append(block[end:])
+    if last := b"".join(waiting).rstrip(b"\x1a"):
+        yield last + b"\n"
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """All of a text file, with plain newlines. What is not Unicode is taken for Windows-1252."""
-    data = io.BytesIO()
-    with open_bytes(path) as file:
-        while chunk := file.read(2**24):
-            data.write(chunk)
-            # Split into cells, text takes about ten times its size.
-            require_memory(1.5 * data.tell(), f"reading {path}", "save it as .npy, or in parts")
-    raw = data.getvalue()
-    encoding = encoding or wide_encoding(raw)
+def _as_utf8(source: Source, encoding: str) -> Iterator[bytes]:
     try:
-        try:
-            text = raw.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            if encoding or _is_mostly_utf8(raw):
-                raise
-            text = raw.decode("cp1252")
+        b"  ".decode(encoding, "ignore")
     except LookupError:
         raise ValueError(f"{encoding!r} is not an encoding that Python knows") from None
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise ValueError(
-            f"{path}, line {line}: the text is not {encoding or 'all UTF-8 or all Windows-1252'}; "
-            "name its encoding, or save it as UTF-8"
-        ) from None
-    if "\0" in text:
-        raise ValueError(f"{path} is not a text file; save it as plain text")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    decoder = codecs.getincrementaldecoder(encoding)()
+    plain = encoding in ("utf-8", "cp1252", "latin-1")
+    with source.open() as file:
+        try:
+            while block := file.read(CHUNK):
+                as_it_is = plain and block.isascii() and not decoder.getstate()[0]
+                yield block if as_it_is else decoder.decode(block).encode()
+            decoder.decode(b"", final=True)
+        except UnicodeError as error:
+            left = file.tell() - len(getattr(error, "object", b"")[getattr(error, "start", 0) :])
+            file.seek(0)
+            line = 1 + sum(file.read(min(n, CHUNK)).count(b"\n") for n in range(left, 0, -CHUNK))
+            expected = "all UTF-8 or all Windows-1252" if plain else encoding
+            raise _Undecodable(
+                f"{source}, line {line}: the text is not {expected}; "
+                "name its encoding, or save it as UTF-8"
+            ) from None
+
+
+def _is_mostly_utf8(source: Source) -> bool:
+    """A code page seldom makes valid UTF-8 by chance, so this is UTF-8 with stray bytes in it."""
+    balance = 0
+    with source.open() as file:
+        while text := file.read(CHUNK).decode(errors="replace"):
+            balance += len(text) - len(text.encode("ascii", "ignore")) - 2 * text.count("\ufffd")
+    return balance >= 0
+
+
+def from_line(chunks: Iterable[bytes], first: int) -> Iterator[bytes]:
+    skipped = 0
+    for chunk in chunks:
+        if skipped < first - 1:
+            *lines, chunk = chunk.split(b"\n", first - 1 - skipped)
+            skipped += len(lines)
+        if chunk:
+            yield chunk
+
+
+def read_text(path: Any, encoding: str | None = None) -> str:
+    with source_of(path) as source:
+        return b"".join(Text.of(source, encoding).chunks()).decode()

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from dspca import _inputs as check
-from dspca._files.cells import MISSING, read_grid
-from dspca._files.decoding import is_path
+from dspca._files.cells import MISSING
+from dspca._files.decoding import Text
+from dspca._files.layout import find_layout, read_cells
+from dspca._files.sources import is_path, source_of
 from dspca._inputs.types import FilePath, Flag, Frame, Whole
 
 _CODE = re.compile(r"([0-9]{3}|V[0-9]{2})\.?([0-9]{0,2})|(E[0-9]{3})\.?([0-9]?)")
 _SHORT = re.compile(r"[0-9]{1,2}(\.[0-9]{0,2})?")
 _HEADINGS = {
     "patient": r"(patient|subject|person).*|pid|id",
-    "code": r".*code|icd.*|diag(nosis)?|dx",
+    "code": r".*code|icd(?!.*(version|type|title|desc|name)).*|diag(nosis)?|dx",
 }
 
 
@@ -121,20 +122,25 @@ def _read(
 ) -> tuple[list[Any], list[Any], Sequence[int]]:
     """The two columns, and each record's row number."""
     if is_path(records):
-        grid = read_grid(Path(records).expanduser(), encoding)
-        first = grid.rows[0]
+        with source_of(records) as source:
+            text = Text.of(source, encoding)
+            rows, lines = read_cells(text, find_layout(text))
+        first = rows[0]
         has_header = not any(_CODE.fullmatch(c.upper()) or _SHORT.fullmatch(c) for c in first)
         i, j = _choose(first if has_header else [""] * len(first), patient, code)
-        rows = grid.rows[has_header:]
-        return (
-            [row[i].removesuffix(".0") for row in rows],
-            [row[j] for row in rows],
-            grid.lines[has_header:],
-        )
+        rows, lines = rows[has_header:], lines[has_header:]
+        for c in _version_columns(first):
+            _require_icd9([row[c] for row in rows], f"{records}, row", lines)
+        return [row[i].removesuffix(".0") for row in rows], [row[j] for row in rows], lines
     if check.is_frame(records):
         keys = check.frame_keys(records := check.collect(records))
-        i, j = _choose([str(key) for key in keys], patient, code)
-        patients, codes = (np.array(records[keys[c]], object).reshape(-1).tolist() for c in (i, j))
+        headings = [str(key) for key in keys]
+        patients, codes, *versions = (
+            np.array(records[keys[c]], object).reshape(-1).tolist()
+            for c in (*_choose(headings, patient, code), *_version_columns(headings))
+        )
+        for column in versions:
+            _require_icd9(column, "records, row", range(1, len(column) + 1))
     else:
         pairs = np.array(records if hasattr(records, "__len__") else list(records), dtype=object)
         if pairs.ndim != 2 or pairs.shape[1] != 2:
@@ -143,6 +149,19 @@ def _read(
     if len(patients) != len(codes):
         raise ValueError("the columns of records differ in length; give each one value a record")
     return patients, codes, range(1, len(codes) + 1)
+
+
+def _version_columns(headings: list[str]) -> list[int]:
+    return [j for j, name in enumerate(headings) if re.fullmatch("icd.?version", name, re.I)]
+
+
+def _require_icd9(versions: list[Any], where: str, lines: Sequence[int]) -> None:
+    """Some codes, such as E119, are valid in both versions and mean different things."""
+    for version, line in zip(versions, lines, strict=True):
+        if re.search("1[01]", str(version)):
+            raise ValueError(
+                f"{where} {line}: the ICD version is {version}; keep only the rows of version 9"
+            )
 
 
 def _choose(headings: list[str], patient: str | None, code: str | None) -> tuple[int, int]:

@@ -1,70 +1,137 @@
-"""Read a matrix from a text table, a .npy file or a .mat file, gzip or not."""
+"""Tell a file's format by its contents, and read it as samples by variables."""
 
-import io
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+import re
+import zipfile
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from dspca import _inputs as check
-from dspca._base.vectors import default_names
-from dspca._files.cells import read_grid
-from dspca._files.decoding import is_gzip, open_bytes
-from dspca._files.numeric_columns import Table, read_numbers
+from dspca._files import containers, gene_tables, market
+from dspca._files.decoding import Text, wide_encoding
+from dspca._files.layout import find_layout
+from dspca._files.sources import Source
+from dspca._files.table import Hints, Table
+from dspca._files.tenx import open_market
+from dspca._files.text_tables import read_text_table
+from dspca._files.triangles import read_triangle
+from dspca._files.workbooks import sheet_as_text
+
+_AS_MARKET = "and save the matrix with scipy.io.mmwrite"
+_UNREAD = {
+    rb"\xd0\xcf\x11\xe0": "an old Excel workbook; save it as .xlsx or CSV",
+    rb"PAR1|ARROW1": "a Parquet or Arrow file; load it with pandas, and call dspca.sparse_pca",
+    rb"\x89HDF": "an HDF5 file; load it with anndata or scanpy, and call dspca.sparse_pca",
+    rb"RD[XA][23]\n|X\n\0\0": "an R data file; load it in R, and save it with write.csv",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd; pipe it in with zstd -dc",
+    rb"(?s).{257}ustar": "a tar archive; unpack it, and name the file or the folder in it",
+}
+_FEATURES = re.compile(rb"\s*([-+0-9.,eE]*)(?:\s+qid:[0-9]+)?((?:\s+[0-9]+:[-+0-9.eE]+)*)\s*(#.*)?")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Hints:
-    """What the user says of a file. What is None is worked out from the file itself."""
+def read_any(source: Source, hints: Hints) -> Table:
+    table = _read(source, hints)
+    on_rows = set(table.labels)
+    if table.form:
+        also = ", so --transpose is not needed" * hints.transpose
+        table.notes.append(f"this is {table.form} data, whose rows are the variables{also}")
+    elif hints.transpose:
+        table = table.transposed()
+        hints = replace(hints, drop=[name for name in hints.drop if name not in on_rows])
+    if check.is_sparse(table.values):
+        table.values = check.compressed_rows(table.values, source.name)
+    # In these formats the file's columns are samples, which can be dropped by name too.
+    if table.form and (samples := set(hints.drop).intersection(table.row_names or ())):
+        table.keep_rows([i for i, name in enumerate(table.row_names or ()) if name not in samples])
+        hints = replace(hints, drop=[name for name in hints.drop if name not in samples])
+    table.leave_out(hints.drop, source)
+    return table
 
-    drop: Sequence[str] = ()
-    header: bool | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    variable: str | None = None
+
+def read_container(source: Source, variable: str | None) -> Any:
+    """The matrix in a binary file of arrays, or None if this is not one."""
+    head = source.head(512)
+    for mark, what in _UNREAD.items():
+        if re.match(mark, head):
+            raise ValueError(f"{source} is {what}")
+    # Version 4 has no mark but its name, which text files also have.
+    named = re.search(r"\.mat(\.gz|\.bz2|\.xz)?$", source.name, re.I)
+    older = (
+        (named or source.is_copy)
+        and re.match(rb"(?s).{1,2}\0\0|\0\0..", head)
+        and head[12:20].count(0) >= 6
+    )
+    if head.startswith(b"\x93NUMPY"):
+        values = containers.read_npy(source)
+    elif head.startswith(b"MATLAB 7.3 MAT"):
+        values = containers.read_hdf5_mat(source, variable)
+    elif re.match(rb"MATLAB .* MAT-file", head) or (older and not head.startswith(b"\xff\xfe")):
+        values = containers.read_mat(source, variable)
+    elif head.startswith(b"PK\3\4") and any(name.endswith(".npy") for name in _members(source)):
+        values = containers.read_npz(source, variable)
+    else:
+        return None
+    return check.matrix(values, source.name)[0]
 
 
-def read_matrix(path: Path, hints: Hints) -> Table:
-    drop = hints.drop
-    with open_bytes(path) as file:
-        head = file.read(6)
-        is_mat = head == b"MATLAB" or ".mat" in path.suffixes[-2:]
-        if head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-            raise ValueError(f"{path} is a workbook or an archive; save the table as CSV")
-        if head != b"\x93NUMPY" and not is_mat:
-            return read_numbers(read_grid(path, hints.encoding), drop, hints.header, hints.decimal)
-        content = io.BytesIO(head + file.read()) if is_gzip(path) else path
-    values = check.matrix(_load(path, content, is_mat, hints.variable), str(path))[0]
-    names = default_names(values.shape[1])
-    if unknown := [name for name in drop if name not in names]:
+def refuse_feature_lists(source: Source, head: bytes) -> None:
+    """SVMlight and LDA-C both have a number and then word:count pairs on each line."""
+    lines = [line for line in head.split(b"\n")[:-1][:20] if line.strip() and line[:1] != b"#"]
+    found = [match for line in lines if (match := _FEATURES.fullmatch(line))]
+    if len(found) < len(lines) or not any(match[2].count(b":") > 1 for match in found):
+        return
+    if all(match[1] == b"%d" % match[2].count(b":") for match in found):
         raise ValueError(
-            f"{path} has no column {unknown[0]!r} to leave out; they are V1, V2 and so on"
+            f"{source} is in the LDA-C format; pass gensim.corpora.BleiCorpus(path) to "
+            "dspca.corpus_spca, or save that with gensim.corpora.MmCorpus.serialize"
         )
-    kept = [j for j, name in enumerate(names) if name not in drop]
-    return Table(values[:, kept] if drop else values, [names[j] for j in kept], [])
+    raise ValueError(
+        f"{source} is in the SVMlight (LIBSVM) format; load it with "
+        f"sklearn.datasets.load_svmlight_file, {_AS_MARKET}"
+    )
 
 
-def _load(path: Path, content: Path | io.BytesIO, is_mat: bool, variable: str | None) -> Any:
-    from scipy.io import loadmat
+def _members(source: Source) -> list[str]:
+    content = containers.content_of(source)
+    with (
+        containers.blaming(source, " as a workbook or an archive"),
+        zipfile.ZipFile(content) as file,
+    ):
+        return file.namelist()
 
-    try:
-        if not is_mat:
-            return np.load(content, mmap_mode="r" if content is path else None)
-        variables = loadmat(content)
-    except NotImplementedError:
-        raise ValueError(f"{path} is in MATLAB's v7.3 format; save it again with -v7") from None
-    except Exception as error:  # These readers raise many kinds on a damaged file.
-        raise ValueError(f"{path} cannot be read, and may be cut short: {error}") from None
-    matrices = [
-        name
-        for name, value in variables.items()
-        if not name.startswith("__") and value.dtype.kind in "biufc" and min(value.shape) > 1
-    ]
-    if variable in variables:
-        return variables[variable]
-    if variable is not None or len(matrices) != 1:
-        held = ", ".join(matrices) or "none"
-        raise ValueError(f"{path}: choose one of its matrices ({held}) with --variable")
-    return variables[matrices[0]]
+
+def _read(source: Source, hints: Hints) -> Table:
+    if not source.path.is_dir():
+        if (values := read_container(source, hints.variable)) is not None:
+            return Table(values)
+        if source.head(4) == b"PK\3\4":
+            if "xl/workbook.xml" not in _members(source):
+                raise ValueError(
+                    f"{source} is an archive, but no .xlsx or .npz; unpack it, or save CSV"
+                )
+            with sheet_as_text(source, hints.variable) as sheet:
+                return _read_text(Text.of(sheet, "utf-8", hints.progress), hints)
+        head = source.head(2**16)
+        head = head.decode(wide_encoding(head) or "utf-8-sig", "replace").encode()
+        docword = re.match(rb"(\s*[0-9]+ *\r?\n){3}\s*[0-9]+[ \t]+[0-9]+[ \t]+[0-9.]+\s", head)
+        if not market.BANNER.match(head) and not docword:
+            return _read_text(Text.of(source, hints.encoding, hints.progress), hints)
+    found = open_market(source)
+    values = market.read_matrix(found.header, hints.progress)
+    if not found.is_tenx:
+        return Table(values)
+    return Table(values.T, found.genes, found.cells, notes=[*found.notes], form="10x Genomics")
+
+
+def _read_text(text: Text, hints: Hints) -> Table:
+    head = next(text.chunks(), b"")
+    if gene_tables.is_gct(head):
+        return gene_tables.read_gct(text, hints)
+    if gene_tables.is_geo(head):
+        return gene_tables.read_geo(text, hints)
+    refuse_feature_lists(text.source, head)
+    if triangle := read_triangle(text, hints):
+        return triangle
+    layout = find_layout(text)
+    if gene_tables.is_feature_counts(layout):
+        return gene_tables.read_feature_counts(text, layout, hints)
+    return read_text_table(text, layout, hints)

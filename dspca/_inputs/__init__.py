@@ -6,7 +6,7 @@ It offers the checks below, imported together as `check`, and in `types` what si
 from dspca._inputs.arrays import is_sparse, real, require_finite, vector
 from dspca._inputs.bags import bags_as_rows, is_bags
 from dspca._inputs.faults import is_missing
-from dspca._inputs.frames import collect, columns_named, frame_keys, is_frame, named_row
+from dspca._inputs.frames import collect, columns_named, frame_keys, is_frame, named_row, row_names
 from dspca._inputs.labelling import labels, names, variable_names
 from dspca._inputs.matrices import (
     compressed_rows,
@@ -62,6 +62,7 @@ __all__ = [
     "real",
     "record",
     "require_finite",
+    "row_names",
     "symmetric",
     "table",
     "unless_empty",

@@ -67,6 +67,12 @@ def frame_keys(frame: Any) -> list[Any]:
     return list(frame.var_names if is_annotated(frame) else frame.keys())
 
 
+def row_names(value: Any) -> list[str] | None:
+    """Of a pandas frame whose index is more than a count."""
+    named = is_pandas(value) and not is_pandas(value.index, "RangeIndex")
+    return [str(name) for name in value.index] if named else None
+
+
 def named_row(value: Any) -> Any:
     """A pandas Series whose index is more than a count becomes a frame of one row."""
     if is_pandas(value, "Series") and not is_pandas(value.index, "RangeIndex"):

@@ -1,139 +1,90 @@
-"""The headers of docword and Matrix Market files, and vocabularies."""
+"""A corpus file's header, and the words for a file that is something else."""
 
-import codecs
-import io
+import itertools
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from dspca import _inputs as check
-from dspca._base.vectors import default_names
-from dspca._files.decoding import is_gzip, is_path, open_bytes, read_text, wide_encoding
+from dspca._files.decoding import wide_encoding
+from dspca._files.formats import refuse_feature_lists
+from dspca._files.market import BANNER, Entries, Header, chunks_of, read_entries
+from dspca._files.sources import Source
+from dspca._files.tenx import Market, open_market
 
 MOST_WORDS = 20_000_000
-MOST_DOCUMENTS = 10**12
-_HEAD = 2**20
 
 
 @dataclass(frozen=True)
 class Shard:
-    """A file and its header, which takes up `start` bytes and `lines` lines."""
+    """A file of entries. If it can be entered midway, they begin at byte `start`."""
 
-    path: Path
-    documents: int
-    words: int
-    entries: int
-    pattern: bool  # Lines have no count.
-    start: int
-    lines: int
-    seekable: bool
+    header: Header
+    transposed: bool  # Its rows are the words.
+    start: int | None
+
+    @property
+    def documents(self) -> int:
+        return self.header.shape[self.transposed]
+
+    @property
+    def words(self) -> int:
+        return self.header.shape[not self.transposed]
+
+    @property
+    def may_be_in_order(self) -> bool:
+        """Whether its lines could be "document word count", one document after another."""
+        return not (self.transposed or self.header.array or self.header.mirror)
+
+    def entries(self, progress: bool | None) -> Iterator[Entries]:
+        """Documents, words and counts, a chunk at a time."""
+        for rows, columns, counts in read_entries(self.header, progress, counts=True):
+            yield (columns, rows, counts) if self.transposed else (rows, columns, counts)
 
 
-@contextmanager
-def open_lines(path: Path) -> Iterator[tuple[Callable[[int], bytes], bool]]:
-    """A function that reads the file as bytes with newlines, and whether they are as stored."""
-    with open_bytes(path) as file:
-        head = file.read(4096)
-        file.seek(0)
-        encoding = wide_encoding(head)
-        if encoding or (b"\r" in head[:-1] and b"\n" not in head):
-            text = io.TextIOWrapper(file, encoding or "utf-8", errors="replace")
-            yield (lambda size: text.read(size).encode()), False
-        else:
-            yield file.read, not is_gzip(path)
-
-
-def read_header(path: Path) -> Shard:
-    with open_lines(path) as (read, seekable):
-        head = read(_HEAD)
-    start = len(codecs.BOM_UTF8) if head.startswith(codecs.BOM_UTF8) else 0
-    sizes: list[int] = []
-    pattern, number = False, 0
-    for number, line in enumerate(io.BytesIO(head[start:]), 1):
-        start += len(line)
-        if line.lower().lstrip().startswith(b"%%matrixmarket"):
-            pattern = _read_banner(path, line)
-        elif not line.lstrip().startswith(b"%"):
-            sizes += [_read_size(path, number, field) for field in line.split()]
-        if len(sizes) >= 3:
-            break
-    if len(sizes) != 3:
-        raise ValueError(
-            f"{path}, line {max(number, 1)}: the header must give three numbers: the documents, "
-            "the words and the entries"
+def open_shard(source: Source, transpose: bool) -> tuple[Shard, Market]:
+    if not source.path.is_dir():
+        _refuse_other_text(source, next(chunks_of(source), b""))
+    market = open_market(source)
+    header = market.header
+    shard = Shard(header, transpose or market.is_tenx, _start(header))
+    if not 1 <= shard.words <= MOST_WORDS:
+        header.fail(
+            header.lines,
+            f"the header gives {shard.words:,} words, where 1 to {MOST_WORDS:,} are possible",
         )
-    documents, words, entries = sizes
-    # An entry takes four bytes or more, and gzip shrinks nothing by over 1,032 times.
-    room = path.stat().st_size * (1032 if is_gzip(path) else 1) // 4
-    limits = ("documents", 0, MOST_DOCUMENTS), ("words", 1, MOST_WORDS), ("entries", 0, room)
-    for size, (what, least, most) in zip(sizes, limits, strict=True):
-        if not least <= size <= most:
-            raise ValueError(
-                f"{path}, line {number}: the header gives {size:,} {what}, where {least} to "
-                f"{most:,} are possible; it is wrong, or the file is cut short"
-            )
-    return Shard(path, documents, words, entries, pattern, start, number, seekable)
+    return shard, market
 
 
-def _read_banner(path: Path, line: bytes) -> bool:
-    kind = line.decode(errors="replace").lower().split()[1:]
-    if not re.fullmatch(
-        r"matrix coordinate (real|double|(unsigned-)?integer|pattern) general", " ".join(kind)
+def _start(header: Header) -> int | None:
+    head = header.source.head(4096)
+    if header.source.compression or wide_encoding(head) or re.search(rb"\r[^\n]", head):
+        return None
+    with header.source.open() as file:
+        return sum(len(line) for line in itertools.islice(file, header.lines))
+
+
+def _refuse_other_text(source: Source, head: bytes) -> None:
+    if BANNER.match(head):
+        return
+    refuse_feature_lists(source, head)
+    lines = [line.split() for line in head.splitlines()[:2000]]
+    lines = [line for line in lines if line and not line[0].startswith(b"%")]
+    if len(lines) > 1 and all(
+        re.search(rb"[A-Za-z]{2}|,.*,", b"".join(line)) for line in lines[:2]
     ):
         raise ValueError(
-            f"{path}, line 1: a Matrix Market file of the kind {' '.join(kind)[:60]!r} cannot be "
-            "streamed; write it with scipy.io.mmwrite(path, csr_matrix, symmetry='general')"
+            f"{source} is raw text or a table, and not counts in the docword or Matrix Market "
+            "format; count the words of a text with sklearn's CountVectorizer and save them with "
+            "scipy.io.mmwrite, or give a table to dspca fit"
         )
-    return "pattern" in kind
-
-
-def _read_size(path: Path, line: int, field: bytes) -> int:
-    try:
-        if float(field).is_integer():
-            return int(float(field))
-    except ValueError:
-        pass
-    raise ValueError(
-        f"{path}, line {line}: the header must give whole numbers of documents, words and entries, "
-        f"not {field[:30].decode(errors='replace')!r}"
-    )
-
-
-def vocabulary_size(vocab: Any, encoding: str | None) -> int:
-    if is_path(vocab):
-        return len(read_text(Path(vocab).expanduser(), encoding).strip().split("\n"))
-    return len(vocab) if isinstance(vocab, Mapping) else int(np.array(vocab, object).size)
-
-
-def read_vocabulary(vocab: Any, words: int, encoding: str | None) -> list[str]:
-    """From a file of one word a line, a list, or a mapping between words and their columns."""
-    if vocab is None:
-        return default_names(words)
-    if isinstance(vocab, Mapping):
-        columns = set(range(len(vocab)))
-        if set(vocab.values()) == columns:
-            vocab = sorted(vocab, key=vocab.__getitem__)
-        elif set(vocab) == columns:
-            vocab = [vocab[column] for column in range(len(vocab))]
-        else:
+    # Without a header, the first entry would pass for the sizes.
+    triples = list(itertools.takewhile(lambda line: len(line) == 3, lines))
+    if len(triples) > 1 and all(field.isdigit() for line in triples for field in line[:2]):
+        documents, words = (max(int(line[j]) for line in triples[1:]) for j in (0, 1))
+        first = triples[0]
+        outside = documents > int(first[0]) or words > int(first[1])
+        if outside and not (first[2].isdigit() and int(first[2]) >= len(triples) - 1 > 9):
             raise ValueError(
-                "a vocab mapping must pair each word with its own column, counted from 0"
+                f"{source} has no header: its first line is an entry like the others; put three "
+                "lines on top, with the numbers of documents, of words and of entries"
             )
-    if not is_path(vocab):
-        return check.names(vocab, "vocab", words)
-    lines = [line.strip() for line in read_text(Path(vocab).expanduser(), encoding).split("\n")]
-    names = [line for line in lines if line]
-    # A blank line is a word only if it must be, for the count to come out right.
-    if len(names) < words and len(lines) - (not lines[-1]) == words and lines[words - 1]:
-        names = lines[:words]
-    if len(names) != words:
-        raise ValueError(
-            f"{vocab}: the vocabulary has {len(names):,} words, and the corpus has {words:,}; "
-            "give one word a line, with no heading"
-        )
-    return names

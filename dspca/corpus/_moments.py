@@ -5,16 +5,17 @@ import numpy as np
 from dspca._base.arrays import Floats, Indices
 from dspca._base.vectors import largest
 from dspca._covariance.blocks import Covariance
-from dspca.corpus._passes import Corpus
+from dspca.corpus._passes import Passes
 from dspca.corpus._pieces import Task
 
 
 class CorpusCovariance(Covariance):
     """`wanted` is the number of words in all the components together."""
 
-    def __init__(self, corpus: Corpus, weighting: str, wanted: int, limit: int) -> None:
-        self.corpus, self.weighting, self.wanted = corpus, weighting, wanted
-        self.mean, squares = corpus.total(Task(weighting, corpus.words)).T / corpus.documents
+    def __init__(self, passes: Passes, weighting: str, wanted: int, limit: int) -> None:
+        self.passes, self.weighting, self.wanted = passes, weighting, wanted
+        self.corpus = corpus = passes.corpus
+        self.mean, squares = passes.total(Task(weighting, corpus.words)).T / corpus.documents
         variances = squares - self.mean**2
         super().__init__(np.where(variances > 1e-13 * squares, variances, 0), limit)
         cancelled = squares > 1e9 * max(self.variances.max(), 1e-3)
@@ -38,7 +39,7 @@ class CorpusCovariance(Covariance):
         return np.union1d(np.union1d(variables, self.held), order[:size])
 
     def _form(self, variables: Indices) -> Floats:
-        products = self.corpus.total(Task(self.weighting, self.corpus.words, variables))
+        products = self.passes.total(Task(self.weighting, self.corpus.words, variables))
         block = (products + products.T) / self.corpus.documents
         block -= np.outer(self.mean[variables], self.mean[variables])
         varies = self.variances[variables] > 0

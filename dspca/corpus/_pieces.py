@@ -2,15 +2,18 @@
 
 import io
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
 
 from dspca._base.arrays import Floats, Indices
+from dspca._files.decoding import from_line
+from dspca._files.market import chunks_of
 from dspca.corpus._docword import Parser
-from dspca.corpus._formats import Shard, open_lines
+from dspca.corpus._formats import Shard
+from dspca.corpus._regrouping import Piles
 from dspca.corpus._tally import PairTally, WordTally
 
 PIECE_BYTES = 2**24
@@ -36,7 +39,6 @@ class Task:
 class Outcome:
     sums: Floats
     entries: int
-    shard: int = 0
     lines: int = 0
     first_line: int = 0
     edges: list[Any] = field(default_factory=list)
@@ -62,18 +64,27 @@ class MatrixPiece:
 
 
 @dataclass(frozen=True)
+class PilePiece:
+    task: Task
+    piles: Piles
+    pile: int
+
+    def run(self) -> Outcome:
+        return MatrixPiece(self.task, self.piles.rows(self.pile)).run()
+
+
+@dataclass(frozen=True)
 class FilePiece:
     """The lines that begin in a `span` of a shard's bytes, or those in `text`, or else all."""
 
     task: Task
-    number: int
     shard: Shard
     span: range | None = None
     text: bytes | None = None
 
     def run(self) -> Outcome:
         tally, shard = self.task.tally(), self.shard
-        parser = Parser(tally, shard.documents, shard.words, shard.pattern, True)
+        parser = Parser(tally, shard.documents, shard.words, shard.header.pattern, True)
         fault = quotation = ""
         for chunk in self._chunks():
             before = parser.lines
@@ -84,7 +95,6 @@ class FilePiece:
         return Outcome(
             tally.sums,
             parser.entries,
-            self.number,
             parser.lines,
             parser.first_line,
             parser.edges(),
@@ -96,9 +106,9 @@ class FilePiece:
         if self.text is not None:
             yield self.text
         elif self.span is None:
-            yield from _stream(self.shard, CHUNK_BYTES)
+            yield from _stream(self.shard, 1)
         else:
-            with self.shard.path.open("rb") as file:
+            with self.shard.header.source.path.open("rb") as file:
                 file.seek(self.span.start - 1)
                 file.readline(LONGEST_LINE)  # It belongs to the piece before.
                 while (left := self.span.stop - file.tell()) > 0 and (
@@ -111,8 +121,8 @@ class FilePiece:
                     )
 
 
-def run(piece: Piece) -> Outcome:
-    return piece.run()
+def run(numbered: tuple[int, Piece]) -> tuple[int, Outcome]:
+    return numbered[0], numbered[1].run()
 
 
 def split_matrix(task: Task, matrix: Any) -> Iterator[Piece]:
@@ -122,33 +132,28 @@ def split_matrix(task: Task, matrix: Any) -> Iterator[Piece]:
         yield MatrixPiece(task, matrix[first:last])
 
 
-def split_files(task: Task, shards: list[Shard], local: bool) -> Iterator[Piece]:
+def split_file(task: Task, shard: Shard, local: bool) -> Iterator[Piece]:
     """A stream cannot be entered midway: local threads share its text, or one worker reads it."""
-    for number, shard in enumerate(shards):
-        if shard.seekable:
-            end = max(shard.path.stat().st_size, shard.start + 1)
-            for start in range(shard.start, end, PIECE_BYTES):
-                yield FilePiece(
-                    task, number, shard, span=range(start, min(start + PIECE_BYTES, end))
-                )
-        elif local:
-            for text in itertools.chain([b""], _stream(shard, PIECE_BYTES // 2)):
-                yield FilePiece(task, number, shard, text=text)
-        else:
-            yield FilePiece(task, number, shard)
+    if shard.start is not None:
+        end = max(shard.header.source.path.stat().st_size, shard.start + 1)
+        for start in range(shard.start, end, PIECE_BYTES):
+            yield FilePiece(task, shard, span=range(start, min(start + PIECE_BYTES, end)))
+    elif local:
+        for text in _stream(shard, PIECE_BYTES // 2):
+            yield FilePiece(task, shard, text=text)
+    else:
+        yield FilePiece(task, shard)
 
 
 def _stream(shard: Shard, size: int) -> Iterator[bytes]:
-    """Whole lines after the header."""
-    read: Callable[[int], bytes]
-    with open_lines(shard.path) as (read, _):
-        rest = read(shard.start)[shard.start :]
-        while chunk := read(size):
-            lines, newline, rest = (rest + chunk).rpartition(b"\n")
-            yield lines + newline
-            if len(rest) >= LONGEST_LINE:
-                break
-        yield _ending(rest)
+    """Whole lines after the header, about `size` bytes or more at a time."""
+    waiting: list[bytes] = []
+    for chunk in from_line(chunks_of(shard.header.source), shard.header.lines + 1):
+        waiting.append(chunk)
+        if sum(map(len, waiting)) >= size:
+            text, waiting = b"".join(waiting), []
+            yield text
+    yield b"".join(waiting)
 
 
 def _ending(text: bytes) -> bytes:

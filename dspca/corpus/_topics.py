@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import ExitStack
 from typing import get_args
 
 import numpy as np
@@ -29,9 +30,10 @@ from dspca._inputs.types import (
 )
 from dspca._selection.options import Options
 from dspca._selection.sequence import fit_components, plan, warn_if_unconverged
-from dspca.corpus._formats import read_vocabulary, vocabulary_size
+from dspca.corpus._corpus import Corpus
 from dspca.corpus._moments import CorpusCovariance
-from dspca.corpus._passes import Corpus
+from dspca.corpus._passes import Passes
+from dspca.corpus._vocabulary import Vocabulary
 
 
 def corpus_spca(
@@ -50,6 +52,7 @@ def corpus_spca(
     encoding: str | None = None,
     progress: Flag | None = None,
     effort: Real = 1,
+    transpose: Flag = False,
 ) -> CorpusResult:
     """Find topics of exactly k words in a corpus of any length, in about two passes over it.
 
@@ -59,9 +62,10 @@ def corpus_spca(
     Parameters
     ----------
     source : path, list of paths, sparse matrix of shape (documents, words), or gensim corpus
-        UCI docword or Matrix Market files, plain or gzip, in document order. Each of several
-        shards has its own header, and numbers its documents from 1. Repeated entries are added.
-        A gensim corpus, which gives each document as (word, count) pairs, is read into memory.
+        UCI docword or Matrix Market files, compressed or not, or 10x Genomics folders. Each of
+        several shards has its own header, and numbers its documents from 1. Repeated entries are
+        added. Files of .npz, .npy or .mat are read into memory, as is a gensim corpus, which gives
+        each document as (word, count) pairs.
     k : int or sequence of int
         The words in every component, or in each.
     n_components : int
@@ -82,6 +86,8 @@ def corpus_spca(
         Of the vocabulary file, if it is not Unicode or Windows-1252.
     progress : bool, optional
         By default long passes and proofs show a bar in a terminal or a notebook.
+    transpose : bool
+        Whether the words are the rows of `source`. 10x Genomics data need no telling.
 
     Returns
     -------
@@ -113,17 +119,21 @@ def corpus_spca(
         progress=progress,
     )
     limit = check.count(max_words, "max_words")
+    transpose, executor = check.flag(transpose, "transpose"), _as_executor(executor)
+    vocabulary = None if vocab is None else Vocabulary(vocab, encoding)
     if check.is_bags(source):
-        words = None if vocab is None else vocabulary_size(vocab, encoding)
-        source = check.bags_as_rows(source, "source", words)
-    corpus = Corpus(source, _as_executor(executor), options.progress)
-    names = read_vocabulary(corpus.names if vocab is None else vocab, corpus.words, encoding)
-    sizes, deflation = plan(k, n_components, deflation, corpus.words, usual=5)
-    if max(sizes) > limit:
-        raise ValueError(f"k = {max(sizes)} is more than max_words = {limit}; raise that")
-    covariance = CorpusCovariance(corpus, weighting, sum(sizes), limit)
-    with serial_blas():
-        found, adjusted = fit_components(covariance, sizes, deflation, options, names)
+        source = check.bags_as_rows(source, "source", vocabulary.size if vocabulary else None)
+    with ExitStack() as stack:
+        corpus = Corpus(source, transpose, stack)
+        given = vocabulary and vocabulary.names(corpus.words, corpus.documents)
+        names, columns = check.variable_names(corpus.names, given, corpus.words)
+        sizes, deflation = plan(k, n_components, deflation, corpus.words, usual=5)
+        if max(sizes) > limit:
+            raise ValueError(f"k = {max(sizes)} is more than max_words = {limit}; raise that")
+        passes = Passes(corpus, executor, options.progress, stack)
+        covariance = CorpusCovariance(passes, weighting, sum(sizes), limit)
+        with serial_blas():
+            found, adjusted = fit_components(covariance, sizes, deflation, options, names)
     warn_if_unconverged(found)
     if found["bound_is_loose"].any():
         warnings.warn(
@@ -137,7 +147,7 @@ def corpus_spca(
     return {
         **found,
         "adjusted_variance": adjusted,
-        "fitted_columns": list(corpus.names or ([] if vocab is None else names)),
+        "fitted_columns": columns,
         "mean": covariance.mean,
         "scale": np.ones(corpus.words),
         "weighting": weighting,
@@ -145,7 +155,7 @@ def corpus_spca(
         "n_kept": len(covariance.held),
         "kept": kept,
         "word_variance": covariance.variances,
-        "passes": corpus.passes,
+        "passes": passes.count,
     }
 
 

@@ -1,16 +1,18 @@
+import bz2
 import gzip
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
-from support import assert_bounded, data_path, docword, load_docword, topic_counts
+from support import assert_bounded, data_path, docword, load_docword, topic_counts, write_tenx
 
 import dspca
-from dspca.corpus import _pieces
+from dspca.corpus import _pieces, _regrouping
 
 COUNTS = topic_counts()
 WEIGHTS = {"log": np.log1p, "count": np.asarray, "binary": np.sign}
@@ -83,12 +85,38 @@ def test_matrix_market(tmp_path, field):
     assert_same(dspca.corpus_spca(tmp_path / "c.mtx", 3, 2), counts)
 
 
-def test_column_order_says_how_to_fix_it(tmp_path, piece_size):
-    scipy.io.mmwrite(tmp_path / "c.mtx", scipy.sparse.csc_array(COUNTS))
-    line = 4 + np.count_nonzero(COUNTS[:, 0])
-    with pytest.raises(ValueError, match=rf"c.mtx, line {line}\b.*document order.*mmread"):
-        dspca.corpus_spca(tmp_path / "c.mtx", 3, 2)
-    assert_same(dspca.corpus_spca(scipy.io.mmread(tmp_path / "c.mtx"), 3, 2))
+@pytest.mark.parametrize("pile", [50, 2**19])
+@pytest.mark.parametrize("form", [scipy.sparse.csc_array, scipy.sparse.csr_array, np.asarray])
+def test_matrix_market_in_any_order(tmp_path, form, pile, piece_size, monkeypatch):
+    monkeypatch.setattr(_regrouping, "PILE", pile)
+    path, square = tmp_path / "c.mtx", COUNTS[:30] + COUNTS[:30].T
+    for counts in COUNTS, square:
+        scipy.io.mmwrite(
+            path, form(counts), symmetry="symmetric" if counts is square else "general"
+        )
+        assert_same(result := dspca.corpus_spca(path, 3, 2), counts)
+        assert result["passes"] == 2
+    scipy.io.mmwrite(path, form(COUNTS.T))
+    assert_same(fit(tmp_path, bz2.compress(path.read_bytes()), transpose=True))
+
+
+def test_shards_in_different_orders(tmp_path):
+    paths = [tmp_path / f"{name}.mtx" for name in "abc"]
+    for path, part, order in zip(paths, np.split(COUNTS, 3), ("csr", "csc", "csr"), strict=True):
+        scipy.io.mmwrite(path, scipy.sparse.csr_array(part).asformat(order))
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        assert_same(dspca.corpus_spca(paths, 3, 2, executor=executor))
+
+
+def test_words_as_rows(tmp_path):
+    words = [f"w{i}" for i in range(30)]
+    write_tenx(tmp_path, COUNTS, words)
+    scipy.sparse.save_npz(tmp_path / "c.npz", scipy.sparse.csr_array(COUNTS.T))
+    for source in tmp_path, pd.DataFrame(COUNTS.T, words), tmp_path / "c.npz":
+        assert_same(result := dspca.corpus_spca(source, 3, 2, transpose=source is not tmp_path))
+        assert result["feature_names"] == words or source.suffix == ".npz"
+    with pytest.raises(ValueError, match="if the words are the rows, give transpose"):
+        dspca.corpus_spca(COUNTS.T, vocab=words)
 
 
 def test_shards_on_worker_processes(tmp_path):
@@ -150,10 +178,14 @@ def test_a_bad_line_is_named(tmp_path, line, message, piece_size):
         ("5\n99999999999\n1\n1 1 1\n", "99,999,999,999 words"),
         ("5\n9\n99999999999\n1 1 1\n", "99,999,999,999 entries"),
         ("-5\n9\n1\n1 1 1\n", "-5 documents"),
-        ("%%MatrixMarket matrix coordinate real symmetric\n9 9 0\n", "cannot be streamed"),
+        ("%%MatrixMarket matrix coordinate real symmetric\n9 9 1\n2 1 -1\n", "line 3: the count"),
+        (docword(COUNTS).split("\n", 3)[3], "has no header"),
+        ("2 0:1 1:1\n1 3:1\n", "LDA-C.*BleiCorpus"),
+        ("0 1:1 2:1\n1 2:3 4:1\n", "SVMlight.*load_svmlight_file"),
+        ("the cat sat\non the mat\n", "raw text.*CountVectorizer"),
         ("5\n9\n2\n1 1 1" + " " * 400000 + "2 2 2\n", "expected"),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_a_bad_file_is_named(tmp_path, content, message):
     with pytest.raises(ValueError, match=f"corpus.*{message}"):

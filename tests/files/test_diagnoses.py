@@ -79,3 +79,13 @@ def test_the_diabetes_records():
     assert totals == table["category"].value_counts().to_dict()
     found = dspca.cvx_spca(result["counts"], k=6)
     assert found["variance"] > 0.95 * found["lam"] / 2
+
+
+def test_a_column_of_icd_versions(tmp_path):
+    path, text = tmp_path / "d.csv", "subject_id,seq_num,icd_code,icd_version\n10,1,4019,9\n"
+    path.write_text(text)
+    assert dspca.diagnosis_matrix(path)["codes"] == ["401.9"]
+    path.write_text(text + "11,1,E119,10\n")
+    for records, row in (path, 3), (pd.read_csv(path), 2):
+        with pytest.raises(ValueError, match=f"row {row}: the ICD version is 10"):
+            dspca.diagnosis_matrix(records)

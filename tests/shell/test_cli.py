@@ -74,7 +74,10 @@ def test_a_table_as_people_save_it(run, form):
 def test_leaving_columns_out(run):
     _, result, err = run(FRAME.assign(kind="x", id=range(12)).to_csv(index=False), "--drop", "id")
     assert result["feature_names"] == list(FRAME)
-    assert err == "dspca: note: left out the text column kind\n"
+    assert err.splitlines() == [
+        "dspca: note: read 12 samples by 4 variables",
+        "dspca: note: left out the text column kind",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -106,6 +109,13 @@ def test_an_error_is_one_line(run, content, message):
     status, result, err = run(content)
     assert status == 1 and not result
     assert message in err and err.count("\n") == 1
+
+
+def test_missing_values_can_be_dropped(run):
+    content = FRAME.assign(c=FRAME["c"].mask(FRAME.index == 3)).to_csv(na_rep="NA")
+    assert "--missing drop" in run(content)[2]
+    _, result, err = run(content, "--missing", "drop")
+    assert np.allclose(result["mean"], FRAME.drop(3).mean()) and "left out 1 incomplete" in err
 
 
 def test_options(run, tmp_path):

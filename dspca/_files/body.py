@@ -1,0 +1,147 @@
+"""The rows of a text table, read in bulk. Every judgement rests on counts over the whole file."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+import numpy as np
+
+from dspca._base.arrays import Floats, Indices, Mask
+from dspca._base.memory import require_memory
+from dspca._files.cells import Kind, interpret
+from dspca._files.decoding import Text
+from dspca._files.layout import Layout, misfit, split
+from dspca._files.table import Hints
+from dspca._files.tokens import Reader
+
+_PLAIN = "save the numbers without thousands separators"
+
+
+class Body:
+    """The rows under the first, until `take_first_row`. Columns are known by their places."""
+
+    def __init__(self, text: Text, layout: Layout, hints: Hints, kept: Iterable[int]) -> None:
+        """The text of the `kept` columns is taken on the way, which may save a second reading."""
+        self.text, self.layout, self.hints = text, layout, hints
+        self.names, self.notes = layout.first, list[str]()
+        self._usual = "," if layout.delimiter == ";" else "."
+        self._decimal, self._top = hints.decimal or self._usual, 1
+        self._read(kept)
+
+    @property
+    def values(self) -> Floats:
+        return self._reader.values[self._top : self._reader.row]
+
+    @property
+    def lines(self) -> Indices:
+        return self._reader.lines[self._top : self._reader.row]
+
+    def count(self, *kinds: int) -> Indices:
+        return np.asarray(self._reader.counts[:, list(kinds)].sum(axis=1, dtype=np.intp))
+
+    @property
+    def is_text(self) -> Mask:
+        """Mostly words. A few among numbers are mistakes, and no reason to leave a column out."""
+        return self.count(Kind.WORD) > self.count(*range(Kind.MISSING), Kind.ODD)
+
+    @property
+    def is_whole(self) -> Mask:
+        grouped = Kind.COMMA_OR_GROUP if self._decimal == "." else Kind.POINT_OR_GROUP
+        return np.asarray(self.count(Kind.INTEGER, grouped, Kind.MISSING) == len(self.lines))
+
+    def take_first_row(self) -> None:
+        reader, layout, self._top = self._reader, self.layout, 0
+        cells = ('"' + cell.replace('"', '""') + '"' for cell in layout.first)
+        end, reader.row, reader.line = reader.row, 0, layout.first_line
+        reader.feed((layout.delimiter.join(cells) + "\n").encode())
+        reader.row = end
+
+    def texts(self, columns: Sequence[int]) -> list[list[str]]:
+        if not set(columns) <= set(self._reader.texts):
+            self._read({*columns, *self._reader.texts})
+        return [self._reader.texts[j][self._top : self._reader.row] for j in columns]
+
+    def numbers(self, columns: Indices, advice: str) -> Floats:
+        """`advice` says what can be done about a missing value."""
+        if found := self._first(columns, Kind.WORD, Kind.ODD):
+            row = self.values[np.searchsorted(self.lines, found[0]), columns]
+            if len(columns) > 1 and np.isnan(row).all():
+                raise self._error(
+                    found,
+                    "the row holds no numbers, but {}; if it is a second "
+                    "header or a note, delete it",
+                )
+            raise self._error(found, "{} is not a plain number; correct it")
+        if not self.hints.keep_missing and (found := self._first(columns, Kind.MISSING)):
+            raise self._error(found, f"the value is missing ({{}}); {advice}")
+        percent = self.count(Kind.PERCENT)[columns]
+        mixed = columns[(percent > 0) & (percent < self.count(*range(Kind.MISSING))[columns])]
+        if found := self._first(mixed, Kind.PERCENT):
+            raise self._error(found, "{} is in per cent, but other numbers in the column are not")
+        if percent.any():
+            self.notes.append("per cent signs are left out, so that 50% is 50")
+        self._settle_decimal_mark(columns)
+        if self._reader.comments and self.layout.comment == "#":
+            self.notes.append(f"passed over {self._reader.comments:,} # comments among the rows")
+        if columns[-1] - columns[0] + 1 == len(columns):
+            return self.values[:, columns[0] : columns[-1] + 1]
+        return self.values.take(columns, axis=1)
+
+    def _settle_decimal_mark(self, columns: Indices) -> None:
+        certain = {".": Kind.POINT, ",": Kind.COMMA}
+        doubtful = {".": Kind.POINT_OR_GROUP, ",": Kind.COMMA_OR_GROUP}
+        shown = {mark: int(self.count(kind)[columns].sum()) for mark, kind in certain.items()}
+        mark = self.hints.decimal or max(self._usual, *shown, key=shown.__getitem__)
+        other = "," if mark == "." else "."
+        if found := self._first(columns, certain[other]):
+            raise self._error(found, f"{{}} does not go with the decimal mark {mark!r}; correct it")
+        if found := self._first(columns, doubtful[other]):
+            # One slip of the finger must not multiply a whole table by a thousand.
+            needed = 1 if mark == self._usual else self.count(doubtful[other])[columns].sum() / 10
+            if not self.hints.decimal and shown[mark] < needed:
+                problem = f"the {other!r} in {{}} may mark decimals or thousands"
+                raise self._error(found, f"{problem}; give --decimal, or {_PLAIN}")
+            self.notes.append(
+                f"{other!r} is read as a thousands separator, as in {self._cell(found)}"
+            )
+        if mark != self._decimal and self._first(columns, *doubtful.values()):
+            self._decimal = mark
+            self._read(list(self._reader.texts))
+
+    def _read(self, kept: Iterable[int]) -> None:
+        text, layout = self.text, self.layout
+        width = len(layout.first)
+        rows = min(text.lines - layout.start + 1, text.size // max(layout.least, 1)) + 1
+        require_memory(rows * width, f"reading {text}", "read it in parts")
+        self._reader = reader = Reader(layout.delimiter, layout.multiline, layout.start)
+        meaning = partial(interpret, decimal=self._decimal)
+        reader.prepare((rows, width), layout.least, self._decimal, layout.comment, kept, meaning)
+        reader.row, unfinished = 1, b""
+        for chunk in text.chunks(layout.start, in_full=True):
+            unfinished = reader.feed(unfinished + chunk)
+            if reader.misfit:
+                raise misfit(text, reader.line, reader.misfit, width)
+            if len(unfinished) > 2**24:
+                break
+        if unfinished:
+            raise ValueError(f"{text}, row {reader.line}: a quotation mark is not closed")
+        if self._top == 0:
+            self.take_first_row()
+
+    def _first(self, columns: Indices, *kinds: int) -> tuple[int, int] | None:
+        """The line and the column of the first cell of these kinds."""
+        lines = self._reader.firsts[np.ix_(columns, np.array(kinds))]
+        if not lines.any():
+            return None
+        line = int(lines[lines > 0].min())
+        return line, int(columns[(lines == line).any(axis=1).argmax()])
+
+    def _cell(self, place: tuple[int, int]) -> str:
+        rows = split(self.text.head(place[0]), self.layout.delimiter, 1, self.layout.multiline)
+        return repr("".join(cell for row in rows[:1] for cell in row[2][place[1] :][:1]))
+
+    def _error(self, place: tuple[int, int], problem: str) -> ValueError:
+        line, j = place
+        name = self.names[j] or f"V{j + 1}"
+        return ValueError(
+            f"{self.text}, row {line}, column {name!r}: {problem.format(self._cell(place))}"
+        )

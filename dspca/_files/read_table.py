@@ -1,0 +1,105 @@
+"""read_table: the arguments and the result."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from dspca import _inputs as check
+from dspca._base.vectors import default_names
+from dspca._base.warning import warn
+from dspca._files.formats import read_any
+from dspca._files.sources import is_path, source_of
+from dspca._files.table import Hints
+from dspca._inputs.types import FilePath, Flag, Names
+
+
+class TableResult(TypedDict):
+    values: Any
+    row_names: list[str]
+    column_names: list[str]
+    labels: dict[str, list[str]]
+    notes: list[str]
+
+
+def read_table(
+    path: FilePath,
+    *,
+    transpose: Flag = False,
+    drop: str | Names = (),
+    header: Flag | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    variable: str | None = None,
+    progress: Flag | None = None,
+) -> TableResult:
+    """Read a file as samples by variables, in the way that `dspca fit` does.
+
+    It takes delimited text, Excel, GCT, GEO series matrices, featureCounts, 10x Genomics folders,
+    Matrix Market, .npy, .npz and .mat, and tells them apart by their contents. Where a file could
+    be read in two ways, the error names the option that decides, as the shell spells it.
+
+    Parameters
+    ----------
+    path : str or path
+        A file, which may be gzip, bzip2 or xz, a 10x folder, or "-" for standard input.
+    transpose : bool
+        Whether the file has variables as its rows. The gene formats always do, and need no telling.
+    drop : str or sequence of str
+        Columns to leave out of the values, such as ids. They go to `labels`.
+    header : bool, optional
+        Whether the first row is names.
+    decimal : {".", ","}, optional
+    encoding : str, optional
+        Of the text, if it is not Unicode or Windows-1252.
+    variable : str, optional
+        The sheet of a workbook, or the matrix in a .mat or .npz file, such as "X" or "data.X".
+    progress : bool, optional
+        By default a long read shows a bar in a terminal or a notebook.
+
+    Returns
+    -------
+    dict
+        values : ndarray or scipy.sparse.csr_array, shape (samples, variables)
+            With NaN where a value is missing.
+        row_names, column_names : list of str
+            Where the file has none, 1, 2, ... and V1, V2, ...
+        labels : dict of list of str
+            The text columns, and whatever else the file says of each sample.
+        notes : list of str
+            How the file was read.
+
+    Examples
+    --------
+    >>> import dspca, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "t.csv").write_text("town;rain;sun\\nUlm;1,5;7\\nAue;2;4\\n")
+    ...     table = dspca.read_table(f"{folder}/t.csv")
+    >>> table["values"].tolist(), table["row_names"], table["column_names"]
+    ([[1.5, 7.0], [2.0, 4.0]], ['Ulm', 'Aue'], ['rain', 'sun'])
+    """
+    if not is_path(path):
+        raise ValueError(f"path must be the name of a file, not a {type(path).__name__}")
+    hints = Hints(
+        transpose=check.flag(transpose, "transpose"),
+        drop=[str(name) for name in np.array(drop, object).ravel()],
+        header=None if header is None else check.flag(header, "header"),
+        decimal=None if decimal is None else check.choice(decimal, "decimal", (".", ",")),
+        encoding=encoding,
+        variable=variable,
+        keep_missing=True,
+        progress=None if progress is None else check.flag(progress, "progress"),
+    )
+    with source_of(path) as source:
+        table = read_any(source, hints)
+    for doubt in table.doubts:
+        warn(doubt)
+    m, n = table.values.shape
+    return TableResult(
+        values=table.values,
+        row_names=table.row_names or [str(i + 1) for i in range(m)],
+        column_names=table.names or default_names(n),
+        labels=table.labels,
+        notes=table.notes + table.doubts,
+    )

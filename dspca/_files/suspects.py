@@ -1,0 +1,77 @@
+"""Numbers that read well but are probably not measurements: totals, counters, dates and triples."""
+
+import re
+
+import numpy as np
+
+from dspca._base.arrays import Floats, Indices, Mask
+
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?", re.I)
+_SUMMARY = re.compile(r"(sum|mean|average):?", re.I)  # Among the rows it may be a name.
+_ID = re.compile(r"(.*[ _.])?(id|index|no|nr|number|#)\.?|.*[a-z](?-i:ID|Id)", re.I)
+
+
+def is_total(name: str) -> bool:
+    return bool(_TOTAL.fullmatch(name) or _SUMMARY.fullmatch(name))
+
+
+def refuse_totals(source: object, texts: dict[int, list[str]], lines: Indices, what: str) -> None:
+    for j, cells in list(texts.items())[:1]:
+        found = [i for i, cell in enumerate(cells) if len(cell) < 14 and _TOTAL.fullmatch(cell)]
+        found += [i for i in (0, len(cells) - 1) if _SUMMARY.fullmatch(cells[i])]
+        # Where many rows say so, it is a kind of sample.
+        if found and (len(found) <= 2 or j == 0) and len(found) < max(len(cells) / 3, 2):
+            raise ValueError(
+                f"{source}, row {lines[found[0]]}, column {j + 1}: {cells[found[0]]!r} is not a "
+                f"{what}; delete that row"
+            )
+
+
+def refuse_triples(source: object, values: Floats) -> None:
+    """A sparse matrix's size and entries would pass for a table of three variables."""
+    if values.shape[1] == 3 and values[0, 2] == len(values) - 1 > 2:
+        places = values[1:, :2]
+        if ((places >= 1) & (places <= values[0, :2]) & (places == places.round())).all():
+            raise ValueError(
+                f"{source} looks like a sparse matrix, with an entry on each line; put the line "
+                "'%%MatrixMarket matrix coordinate real general' on top (with 'symmetric' for "
+                "'general' if it holds one triangle), or give --no-header if it is a table"
+            )
+
+
+def doubts(values: Floats, names: list[str], whole: Mask, lines: Indices) -> list[str]:
+    found = []
+    if len(values) >= 3 and whole.any():
+        low, high = values.min(axis=0), values.max(axis=0)
+        spread = (high - low >= len(values) - 1) | (np.diff(values[:3], axis=0) == 1).all(axis=0)
+        spread &= len(values) >= 4 and len(names) <= 2000
+        spread[:3] = len(values) >= 4  # Among thousands of columns, some will count by chance.
+        for j in np.flatnonzero(whole & (spread | ((low >= 180001) & (high <= 22001231)))):
+            if what := _nature(values[:, j], names[j]):
+                found.append(
+                    f"column {names[j]!r} looks like {what}, but is taken as a variable; "
+                    f"if it is not one, give --drop {names[j]}"
+                )
+    for i, others in (0, values[1:]), (-1, values[:-1]):
+        if len(others) >= 3 and np.count_nonzero(values[i]) >= 2:
+            first = values[i].nonzero()[0][:8]  # These settle it for nearly every table.
+            if all(np.allclose(values[i, j], others[:, j].sum(0), 2e-3, 0) for j in (first, ...)):
+                found.append(
+                    f"row {lines[i]} is the sum of the others; if it is a total, delete it"
+                )
+    return found[:10]
+
+
+def _nature(column: Floats, name: str) -> str:
+    for months in column // 100, column:
+        years, days = months // 100, column % 100
+        valid = (years >= 1800) & (years <= 2200) & (abs(months % 100 - 6.5) < 6)
+        if (valid & (days >= 1) & (days <= 31)).all():
+            return "dates"
+    steps = np.diff(column)
+    if max(np.mean(steps == 1), np.mean(steps == -1)) >= 0.8:
+        return "a row counter"
+    shuffled = len(column) >= 10 and np.ptp(column) == len(column) - 1
+    if (shuffled or _ID.fullmatch(name)) and len(np.unique(column)) == len(column):
+        return "a row counter or an id"
+    return ""

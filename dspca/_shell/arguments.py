@@ -1,0 +1,100 @@
+"""The command's options."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn, get_args
+
+import dspca
+from dspca._covariance.deflation import METHODS
+from dspca._inputs.types import CorpusMethod, Method, Weighting
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"dspca: error: {message} (see {self.prog} --help)\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="dspca", description="Sparse PCA: the best k variables, with a proof.")
+    top.add_argument("--version", action="version", version=f"dspca {dspca.__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="fit|topics")
+
+    fit = commands.add_parser("fit", help="components of a table, one sample a row")
+    fit.add_argument("file", help="a table in any usual format, a 10x folder, or - for a pipe")
+    fit.add_argument("-k", type=_counts, required=True, help="variables a component: 5, or 5,2,2")
+    _add_shared(fit, "1", get_args(Method), "projection")
+    fit.add_argument("--covariance", action="store_true", help="the file is a covariance matrix")
+    fit.add_argument("--scale", action="store_true", help="give every variable variance 1")
+    fit.add_argument(
+        "--drop", action="append", default=[], metavar="A,B", help="columns to leave out"
+    )
+    fit.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether the first row is names"
+    )
+    fit.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,"
+    )
+    fit.add_argument(
+        "--variable", "--sheet", metavar="NAME", help="the sheet, or the matrix of a .mat or .npz"
+    )
+    fit.add_argument(
+        "--missing", choices=["error", "drop"], default="error", help="drop: use complete samples"
+    )
+    fit.add_argument(
+        "--plot-scores", type=Path, metavar="OUT.png", help="save a plot of the scores"
+    )
+    fit.add_argument(
+        "--colour", "--color", metavar="COLUMN", help="colour that plot by this column, not fitted"
+    )
+
+    topics = commands.add_parser("topics", help="topics of a corpus, streamed")
+    topics.set_defaults(plot_scores=None)
+    topics.add_argument(
+        "docword", nargs="+", help="docword, Matrix Market, .npz, a 10x folder, or -"
+    )
+    topics.add_argument("-k", type=_counts, default=[5], help="words a topic (default 5)")
+    _add_shared(topics, "5", get_args(CorpusMethod), "remove")
+    topics.add_argument("--vocab", metavar="FILE", help="one word a line")
+    topics.add_argument(
+        "--weighting", choices=get_args(Weighting), default="log", help="default log"
+    )
+    topics.add_argument(
+        "--max-words", type=int, default=2000, metavar="N", help="to keep (default 2000)"
+    )
+    return top
+
+
+def _add_shared(
+    command: argparse.ArgumentParser, count: str, methods: Sequence[str], deflation: str
+) -> None:
+    command.add_argument(
+        "-n", dest="n_components", type=_count, metavar="N", help=f"components (default {count})"
+    )
+    command.add_argument("--transpose", action="store_true", help="the variables are the rows")
+    command.add_argument("--loadings", type=Path, metavar="OUT.csv", help="save the loadings")
+    command.add_argument("--scores", type=Path, metavar="OUT.csv", help="save the samples' scores")
+    command.add_argument("--json", action="store_true", help="print the whole result as JSON")
+    command.add_argument("--plot", type=Path, metavar="OUT.png", help="save a plot of the loadings")
+    command.add_argument("--method", choices=methods, default="exact", help="default exact")
+    command.add_argument(
+        "--effort",
+        type=float,
+        default=1,
+        metavar="E",
+        help="for a proof: default 1, or inf",
+    )
+    command.add_argument(
+        "--deflation", choices=METHODS, default=deflation, help=f"default {deflation}"
+    )
+    command.add_argument("--encoding", help="of the text, if not Unicode or Windows-1252")
+
+
+def _count(text: str) -> int:
+    if not text.strip().isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
+def _counts(text: str) -> list[int]:
+    return [_count(part) for part in text.split(",")]

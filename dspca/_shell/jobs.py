@@ -1,0 +1,125 @@
+"""What `fit` and `topics` do, up to the writing of their results."""
+
+import argparse
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import numpy as np
+
+import dspca
+from dspca import _inputs as check
+from dspca._base.vectors import default_names
+from dspca._files.formats import read_any
+from dspca._files.sources import source_of
+from dspca._files.table import Hints, Table
+from dspca._inputs.types import Matrix, Result
+from dspca.corpus._corpus import Corpus
+
+_MOST_GROUPS = 30
+
+
+@dataclass
+class Job:
+    result: Result
+    notes: list[str]
+    data: Callable[[], Matrix]  # For the scores.
+    row_names: list[str] | None
+    groups: list[str] | None = None
+
+
+def fit(options: argparse.Namespace, stack: ExitStack) -> Job:
+    drop = [name.strip() for names in options.drop for name in names.split(",")]
+    _refuse_conflicts(options)
+    hints = Hints(
+        transpose=options.transpose,
+        drop=drop + [options.colour] * (options.colour is not None),
+        header=options.header,
+        decimal=options.decimal,
+        encoding=options.encoding,
+        variable=options.variable,
+        keep_missing=options.missing == "drop",
+    )
+    table = read_any(stack.enter_context(source_of(options.file)), hints)
+    m, n = table.values.shape
+    shape = f"read {m:,} samples by {n:,} variables"
+    if options.covariance:
+        shape = f"read {m:,} by {n:,} covariances"
+    elif table.row_names and not (table.form or options.transpose):
+        shape += "; if the rows are the variables, give --transpose"
+    if options.missing == "drop":
+        _drop_incomplete(table)
+    groups = None if options.colour is None else _groups(table, options.colour)
+    try:
+        result = dspca.sparse_pca(
+            table.values,
+            options.k,
+            options.n_components or len(options.k),
+            covariance=options.covariance,
+            scale=options.scale,
+            method=options.method,
+            effort=options.effort,
+            deflation=options.deflation,
+            feature_names=table.names,
+        )
+    except ValueError as error:
+        raise ValueError(f"{error} ({shape})") from None
+    notes = [shape, *table.notes, *([] if options.covariance else table.doubts)]
+    return Job(result, notes, lambda: table.values, table.row_names, groups)
+
+
+def _refuse_conflicts(options: argparse.Namespace) -> None:
+    if options.covariance and options.drop:
+        raise ValueError(
+            "--drop would leave a covariance that is not square; drop it from the file"
+        )
+    if options.covariance and (options.scores or options.plot_scores or options.missing != "error"):
+        raise ValueError("scores and --missing need samples, and a covariance has none")
+    if options.colour is not None and not options.plot_scores:
+        raise ValueError("--colour is for a plot of the scores; name its file with --plot-scores")
+
+
+def _drop_incomplete(table: Table) -> None:
+    values = table.values
+    gaps = values != values if check.is_sparse(values) else np.isnan(values)
+    complete = np.flatnonzero(gaps.sum(axis=1) == 0)
+    if len(complete) < 2:
+        name = (table.names or default_names(gaps.shape[1]))[gaps.sum(axis=0).argmax()]
+        raise ValueError(
+            f"only {len(complete)} of the {gaps.shape[0]:,} samples are complete; "
+            f"--drop the variables that lack most, such as {name!r}"
+        )
+    if lost := gaps.shape[0] - len(complete):
+        table.notes.append(f"left out {lost:,} incomplete samples, and kept {len(complete):,}")
+        table.keep_rows(complete)
+
+
+def _groups(table: Table, column: str) -> list[str]:
+    if column not in table.labels:
+        raise ValueError(f"--colour needs a value for each sample, and {column!r} is not that")
+    groups = ["(missing)" if check.is_missing(label) else label for label in table.labels[column]]
+    if (count := len(set(groups))) > _MOST_GROUPS:
+        raise ValueError(f"{column!r} has {count:,} values, and --colour can show {_MOST_GROUPS}")
+    return groups
+
+
+def topics(options: argparse.Namespace, stack: ExitStack) -> Job:
+    sources = [stack.enter_context(source_of(name)) for name in options.docword]
+    result = dspca.corpus_spca(
+        sources,
+        options.k,
+        options.n_components or (len(options.k) if len(options.k) > 1 else 5),
+        vocab=options.vocab,
+        weighting=options.weighting,
+        method=options.method,
+        effort=options.effort,
+        deflation=options.deflation,
+        max_words=options.max_words,
+        encoding=options.encoding,
+        transpose=options.transpose,
+    )
+    corpus = Corpus(sources, options.transpose, stack)
+    notes = [f"read {corpus.documents:,} documents by {corpus.words:,} words", *corpus.notes]
+    names = corpus.row_names if len(corpus.row_names) == corpus.documents else None
+    used = np.abs(result["loadings"]).sum(axis=1) > 0
+    return Job(result, notes, lambda: corpus.columns(used), names)
