@@ -13,6 +13,7 @@ GROUPS = [
     "ascent",
     "components",
     "corpora",
+    "reading",
     "stochastic",
     "overhead",
 ]
