@@ -25,10 +25,13 @@ if _TYPE_CHECKING:
     from dspca._files.read_table import read_table
     from dspca._relaxation.bca_spca import bca_spca
     from dspca._relaxation.sdp_spca import sdp_spca
-    from dspca._report.plots import plot_convergence, plot_loadings, plot_path, plot_scores
-    from dspca._report.scores import transform
+    from dspca._report.plots import plot_convergence, plot_frequency, plot_loadings, plot_path
+    from dspca._report.sample_plots import plot_biplot, plot_scores
+    from dspca._report.scores import inverse_transform, transform
     from dspca._report.summary import summary
+    from dspca._selection.choose_k import choose_k
     from dspca._selection.sparse_pca import sparse_pca, sparse_pca_path
+    from dspca._selection.stability import selection_frequency
     from dspca._smoothing.toolbox_call import DSPCA
     from dspca._stochastic.cvx_spca import cvx_spca, cvx_spca_path
     from dspca.corpus import corpus_spca
@@ -44,17 +47,22 @@ __all__ = [
     "PrimalDec",
     "RandPartition",
     "bca_spca",
+    "choose_k",
     "corpus_spca",
     "cvx_spca",
     "cvx_spca_path",
     "diagnosis_matrix",
+    "inverse_transform",
     "pitprops",
+    "plot_biplot",
     "plot_convergence",
+    "plot_frequency",
     "plot_loadings",
     "plot_path",
     "plot_scores",
     "read_table",
     "sdp_spca",
+    "selection_frequency",
     "separation",
     "sparse_pca",
     "sparse_pca_path",
@@ -70,12 +78,15 @@ _HOMES = {
     "dspca._stochastic.cvx_spca": ("cvx_spca", "cvx_spca_path"),
     "dspca._files.diagnoses": ("diagnosis_matrix",),
     "dspca._files.read_table": ("read_table",),
-    "dspca._report.plots": ("plot_convergence", "plot_loadings", "plot_path", "plot_scores"),
+    "dspca._report.plots": ("plot_convergence", "plot_frequency", "plot_loadings", "plot_path"),
+    "dspca._report.sample_plots": ("plot_biplot", "plot_scores"),
+    "dspca._selection.choose_k": ("choose_k",),
+    "dspca._selection.stability": ("selection_frequency",),
     "dspca._relaxation.sdp_spca": ("sdp_spca",),
     "dspca._smoothing.toolbox_call": ("DSPCA",),
     "dspca._selection.sparse_pca": ("sparse_pca", "sparse_pca_path"),
     "dspca._report.summary": ("summary",),
-    "dspca._report.scores": ("transform",),
+    "dspca._report.scores": ("inverse_transform", "transform"),
     "dspca.corpus": ("corpus_spca",),
 }
 
@@ -83,6 +94,11 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     from dspca._base.loading import load
 
+    if name == "sklearn":
+        try:
+            return load("dspca.sklearn")
+        except ImportError as error:
+            raise AttributeError(str(error)) from error
     for home, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(load(home), name)

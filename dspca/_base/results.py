@@ -40,14 +40,52 @@ class PathResult(TypedDict):
     converged: bool
 
 
-class PcaResult(PathResult):
+class SequenceResult(PathResult):
     adjusted_variance: Floats
+    reconstructed_share: Floats
+
+
+class _Scorable(SequenceResult):
     fitted_columns: list[str]
     mean: Floats
     scale: Floats
 
 
-class CorpusResult(PcaResult):
+class Coverage(TypedDict):
+    missing: str
+    n_missing: Counts
+    n_samples: int
+
+
+class PcaResult(_Scorable, Coverage):
+    fill: NotRequired[Floats]
+    at_limit: NotRequired[Mask]
+    like_noise: NotRequired[Mask]
+
+
+class PcaPathResult(PathResult, Coverage):
+    pass
+
+
+class ChoiceResult(TypedDict):
+    best_k: int
+    k: Counts
+    held_out_variance: Floats
+    standard_error: Floats
+    noise_variance: float
+    at_limit: bool
+    like_noise: bool
+
+
+class FrequencyResult(TypedDict):
+    frequency: Floats
+    selected: Mask
+    feature_names: list[str]
+    runs: int
+    proved_runs: int
+
+
+class CorpusResult(_Scorable):
     weighting: str
     n_documents: int
     n_kept: int

@@ -2,9 +2,10 @@
 
 import math
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from typing import TypeVar
 
@@ -33,8 +34,12 @@ def ordered_map(
     pieces: Iterable[Piece],
     executor: Executor | None = None,
     ahead: int | None = None,
+    halt: threading.Event | None = None,
 ) -> Generator[Value, None, None]:
-    """Like Executor.map, on threads by default, but with at most `ahead` pieces in memory."""
+    """Like Executor.map, on threads by default, but with at most `ahead` pieces in memory.
+
+    `halt` is set if the rest is not wanted, so that long pieces under way can stop.
+    """
     if executor is None and isinstance(pieces, list) and len(pieces) == 1:
         yield function(pieces[0])
         return
@@ -47,12 +52,23 @@ def ordered_map(
             for piece in pieces:
                 pending.append(executor.submit(function, piece))
                 if len(pending) >= ahead:
-                    yield pending.popleft().result()
+                    yield _awaited(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield _awaited(pending.popleft())
+        except BaseException:
+            if halt is not None:
+                halt.set()
+            raise
         finally:
             for future in pending:
                 future.cancel()
+
+
+def _awaited(future: Future[Value]) -> Value:
+    """In short waits: once Polars has been imported, Ctrl-C does not break a long one."""
+    while not future.done():
+        wait([future], 0.2)
+    return future.result()
 
 
 def in_parts(function: Callable[[int, int], Value], entries: int) -> list[Value]:

@@ -1,4 +1,4 @@
 """Covariances that are formed only where they are looked at.
 
-It offers `Samples`, their blocks (`Covariance`), and what components leave (`Deflated`).
+It offers `Samples`, their `Gaps` and blocks (`Covariance`), and what components leave (`Deflated`).
 """

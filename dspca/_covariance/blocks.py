@@ -7,6 +7,8 @@ from dspca._base.memory import require_matrices
 from dspca._covariance.samples import Samples
 from dspca._linalg.dense import gather
 
+DEPENDENT = 1e-6  # Loadings this close to the span of others add nothing to it.
+
 
 class Covariance:
     """All the variances, and the block on any set of up to `limit` variables."""
@@ -92,6 +94,21 @@ class SampleCovariance(Covariance):
 def exceeds_total(explained: float, total: float) -> bool:
     """Whether components explain more than there is, which only an indefinite matrix allows."""
     return bool(explained > total + 1e-5 * abs(total))
+
+
+def reconstructed_variance(loadings: Floats, scores: Floats) -> Floats:
+    """From the scores' covariance, the variance in the span of the first one, two, ... loadings."""
+    count = loadings.shape[1]
+    basis, mixes = np.zeros((count, len(loadings))), np.eye(count)
+    for j in range(count):
+        vector = loadings[:, j]
+        for _ in range(2):  # Once is not enough for loadings that are nearly dependent.
+            overlaps = basis[:j] @ vector
+            vector, mixes[j] = vector - overlaps @ basis[:j], mixes[j] - overlaps @ mixes[:j]
+        length = np.linalg.norm(vector)
+        weight = 1 / length if length > DEPENDENT else 0
+        basis[j], mixes[j] = vector * weight, mixes[j] * weight
+    return np.asarray(((mixes @ scores) * mixes).sum(axis=1).cumsum())
 
 
 def adjusted_variance(scores: Floats, magnitudes: Floats) -> Floats:

@@ -21,7 +21,7 @@ class Deflated:
         self.count = 0  # Of the components so far.
         self.taken = 0.0  # The size of what the components so far took: as a rule, their variance.
         self._swelling = np.zeros(self.n)  # What Schur's steps moved of a given matrix's diagonal.
-        self._loadings: list[Floats] = []
+        self.loadings: list[Floats] = []
 
     def deflate(self, x: Floats, variance: float) -> None:
         self.count += 1
@@ -39,22 +39,38 @@ class Deflated:
             if abs(variance) <= 1e-13 * magnitude + 1e-7 * size:
                 return
             self._swelling += image * (image / abs(variance))
-        if size > 0:
-            self._loadings.append(x)
+        if size > 0 or self.method == "orthogonal":
+            self.loadings.append(x)
             self.used = np.union1d(self.used, x.nonzero()[0])
             self.taken += size
 
     def block(self, variables: Indices) -> Floats:
         """For sorted variables that include `used`. The caller must not write to it."""
         block = self.source.block(variables)
-        if not self._loadings:
+        if not self.loadings:
             return block
-        places = np.searchsorted(variables, self.used)
-        left, right = self._factors(
-            variables, [x[self.used] @ block[places] for x in self._loadings]
-        )
+        left, right = self._factors_from(block, variables)
         change = left.T @ right
         return np.subtract(block, change, out=change)
+
+    def explained(self, rows: Floats, variables: Indices, X: Floats) -> Floats:
+        """What each column of X explains of each of these new rows, once that is deflated too.
+
+        Both are on sorted variables that include `used`.
+        """
+        earlier = [x[variables] for x in self.loadings]
+        if self.method == "hotelling":
+            X = np.column_stack([*earlier, X])
+            values = (rows @ X) ** 2
+            for j, x in enumerate(earlier):
+                values[:, j + 1 :] -= np.outer(values[:, j], (x @ X[:, j + 1 :]) ** 2)
+            return np.asarray(values[:, len(earlier) :])
+        along = earlier
+        if self.method == "schur" and earlier:
+            along = list(self._factors_from(self.source.block(variables), variables)[0])
+        for x, direction in zip(earlier, along, strict=True):
+            rows = rows - np.outer(rows @ x, direction)
+        return np.asarray((rows @ X) ** 2)
 
     def is_spent(self, variables: Indices, variances: Floats, largest: float) -> bool:
         """Whether these deflated variances and the `largest` entry are all mere rounding."""
@@ -83,22 +99,26 @@ class Deflated:
 
     def rounding(self, variables: Indices, k: int) -> Floats:
         """Added to these variances, it covers the digits that any k of them lose to deflation."""
-        if not self._loadings:
+        if not self.loadings:
             return np.zeros(len(variables))
         sizes = np.abs(self.source.variances[variables]) + self._swelling[variables]
         return np.asarray(2e-15 * k * (sizes + self.taken * np.isin(variables, self.used)))
 
     def all_factors(self, source: GivenCovariance | SampleCovariance) -> tuple[Floats, Floats]:
-        return self._factors(np.arange(self.n), [source.multiply(x) for x in self._loadings])
+        return self._factors(np.arange(self.n), [source.multiply(x) for x in self.loadings])
+
+    def _factors_from(self, block: Floats, variables: Indices) -> tuple[Floats, Floats]:
+        rows = block[np.searchsorted(variables, self.used)]
+        return self._factors(variables, [x[self.used] @ rows for x in self.loadings])
 
     def _factors(self, variables: Indices, images: list[Floats]) -> tuple[Floats, Floats]:
         """`left` and `right` on these variables, from each component's Ax on them."""
         left = right = np.zeros((0, len(variables)))
-        for loadings, image in zip(self._loadings, images, strict=True):
+        for loadings, image in zip(self.loadings, images, strict=True):
             x = loadings[variables]
             y = image - (right @ x) @ left
             variance = x @ y
-            if self.method == "projection":  # (I - xx') A (I - xx')
+            if self.method in ("projection", "orthogonal"):  # (I - xx') A (I - xx')
                 y -= variance / 2 * x
                 more = [x, y], [y, x]
             elif self.method == "schur":  # A - A xx' A / x'Ax

@@ -104,6 +104,15 @@ class Samples:
         pieces = [slice(start, start + step) for start in range(0, self.m, step)]
         return functools.reduce(np.ndarray.__iadd__, ordered_map(multiply, pieces))
 
+    def weighted_sums(self, weights: Any) -> Floats:
+        """X'W, for a matrix W with a row for each sample, which is sparse if X is."""
+        everything = np.arange(self.n)
+        if self.sparse:
+            sums = (self._columns(everything).T @ weights).toarray()
+            return np.asarray(sums - np.outer(self.rest, weights.sum(axis=0)))
+        parts = (self.columns(everything, rows).T @ weights[rows] for rows in self.pieces)
+        return np.asarray(functools.reduce(np.add, parts))
+
     def columns(self, which: Indices, rows: slice = slice(None)) -> Floats:
         """Centred and dense."""
         if self.sparse:

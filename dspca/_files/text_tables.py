@@ -41,7 +41,7 @@ def read_text_table(text: Text, layout: Layout, hints: Hints) -> Table:
     naming = [*index, *(aside[:1] if hints.transpose else unique)][:1]
     if not hints.transpose:  # A total is as good a variable as any.
         suspects.refuse_totals(text, texts, body.lines, "sample")
-    advice = "fill it in, give --missing drop for the complete samples, or --drop the variable"
+    advice = "fill it in, give --missing drop, mean or pairwise, or --drop the variable"
     values = body.numbers(columns, advice)
     names = [name or f"V{j + 1}" for j, name in enumerate(names)]
     left_out = [names[j] for j in aside if j not in index and not dropped[j]]

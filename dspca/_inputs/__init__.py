@@ -5,7 +5,8 @@ It offers the checks below, imported together as `check`, and in `types` what si
 
 from dspca._inputs.arrays import is_sparse, real, require_finite, vector
 from dspca._inputs.bags import bags_as_rows, is_bags
-from dspca._inputs.faults import is_missing
+from dspca._inputs.faults import MissingValueError, is_missing
+from dspca._inputs.frame_values import Table
 from dspca._inputs.frames import collect, columns_named, frame_keys, is_frame, named_row, row_names
 from dspca._inputs.labelling import labels, names, variable_names
 from dspca._inputs.matrices import (
@@ -32,6 +33,8 @@ from dspca._inputs.scalars import (
 from dspca._inputs.stored import components, entry, marks, name_choices, record
 
 __all__ = [
+    "MissingValueError",
+    "Table",
     "allowance",
     "bags_as_rows",
     "choice",

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dspca._base.arrays import Floats
-from dspca._inputs.faults import describe, is_missing, missing_mask, refuse
+from dspca._inputs.faults import R_INTEGER_NA, describe, is_missing, missing_mask, refuse
 
 
 def is_sparse(value: object) -> bool:
@@ -39,6 +39,21 @@ def require_finite(array: Any, name: str, columns: Sequence[str] | None = None) 
         if missing.any():
             row, *others = np.argwhere(missing)[0]
             refuse(name, array[(start + row, *others)], (start + row, *others), columns)
+
+
+def with_nan(array: Any, name: str, columns: Sequence[str] | None = None) -> Any:
+    """A dense or CSR array with NaN for R's integer NA. Only infinity is refused."""
+    stored = array.data if is_sparse(array) else array
+    if stored.dtype.kind == "f" and np.isinf(stored).any():
+        array = array.copy()
+        stored = array.data if is_sparse(array) else array
+        stored[np.isnan(stored)] = 0
+        require_finite(array, name, columns)
+    if stored.dtype.kind == "i" and stored.size and stored.min() <= R_INTEGER_NA:
+        array = array.astype(np.float64)
+        stored = array.data if is_sparse(array) else array
+        stored[stored == R_INTEGER_NA] = np.nan
+    return array
 
 
 def real(value: Any, name: str) -> NDArray[Any]:

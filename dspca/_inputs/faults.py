@@ -11,6 +11,10 @@ R_INTEGER_NA = -(2**31)
 _FILL = "remove or fill in the missing and infinite values"
 
 
+class MissingValueError(ValueError):
+    """A caller that has a better remedy can add it."""
+
+
 def is_missing(label: Any) -> bool:
     if isinstance(label, str | bytes):
         return label.strip() in ("", "NA", b"", b"NA")  # reticulate spells NA_character_ "NA".
@@ -29,7 +33,8 @@ def missing_mask(array: NDArray[Any]) -> NDArray[np.bool_]:
 def refuse(name: str, value: Any, index: Sequence[Any], columns: Sequence[str] | None) -> NoReturn:
     what = f"R's integer NA ({value})" if value == R_INTEGER_NA else "NaN or NA"
     what = "infinity" if np.isinf(value) else what
-    raise ValueError(f"{name} has {what} at {place(index, columns)}; {_FILL}")
+    kind = ValueError if np.isinf(value) else MissingValueError
+    raise kind(f"{name} has {what} at {place(index, columns)}; {_FILL}")
 
 
 def place(index: Sequence[Any], columns: Sequence[str] | None) -> str:

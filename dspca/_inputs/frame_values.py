@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dspca._base.arrays import Floats
-from dspca._inputs.arrays import is_sparse, one_dimensional, real, require_finite
-from dspca._inputs.faults import R_INTEGER_NA, is_missing, missing_mask
+from dspca._inputs.arrays import is_sparse, one_dimensional, real, require_finite, with_nan
+from dspca._inputs.faults import R_INTEGER_NA, MissingValueError, is_missing, missing_mask
 from dspca._inputs.frames import collect, frame_keys, is_annotated, is_pandas
 
 
@@ -20,7 +20,7 @@ def epsilon_of(dtype: np.dtype[Any]) -> float:
     return float(np.finfo(dtype if dtype.kind == "f" and dtype.itemsize < 8 else float).eps)
 
 
-def frame_values(frame: Any, name: str) -> Table:
+def frame_values(frame: Any, name: str, gaps: bool) -> Table:
     frame = collect(frame)
     names = [str(key) for key in frame_keys(frame)]
     if not names:
@@ -35,7 +35,7 @@ def frame_values(frame: Any, name: str) -> Table:
             if len(epsilons) == 1 or not (values == R_INTEGER_NA).any():
                 return Table(values, names, np.array([epsilons[kind] for kind in kinds]))
     columns = [
-        _stored(column, f"column {title!r} of {name}")
+        _stored(column, f"column {title!r} of {name}", gaps)
         for title, (_, column) in zip(names, frame.items(), strict=True)
     ]
     if len({column.length for column in columns}) > 1:
@@ -49,21 +49,27 @@ class _Column(NamedTuple):
     rows: Any = None  # Of the entries, if all the others are zero.
 
 
-def _stored(column: Any, name: str) -> _Column:
+def _stored(column: Any, name: str, gaps: bool) -> _Column:
     if is_pandas(getattr(column, "dtype", None), "SparseDtype"):
         array = column.array
-        if array.sp_index.ngaps and is_missing(array.fill_value):
-            raise ValueError(
+        if array.sp_index.ngaps and is_missing(array.fill_value) and not gaps:
+            raise MissingValueError(
                 f"{name} is sparse, and its gaps stand for NaN; if they are zeros, use .fillna(0)"
             )
         if not is_missing(array.fill_value) and array.fill_value == 0:
             entries = real(array.sp_values, name)
             if missing_mask(entries).any():
-                require_finite(np.asarray(array), name)
+                entries = _checked(np.asarray(array), name, gaps)[array.sp_index.indices]
             return _Column(len(array), entries, array.sp_index.indices)
     entries = one_dimensional(real(column.toarray() if is_sparse(column) else column, name), name)
+    return _Column(len(entries), _checked(entries, name, gaps))
+
+
+def _checked(entries: Any, name: str, gaps: bool) -> Any:
+    if gaps:
+        return with_nan(entries, name)
     require_finite(entries, name)
-    return _Column(len(entries), entries)
+    return entries
 
 
 def _join(columns: list[_Column]) -> Any:

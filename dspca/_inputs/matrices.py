@@ -15,6 +15,7 @@ from dspca._inputs.arrays import (
     real,
     require_finite,
     require_real,
+    with_nan,
 )
 from dspca._inputs.faults import place
 from dspca._inputs.frame_values import Table, epsilon_of, frame_values
@@ -26,13 +27,16 @@ def is_vector(value: Any) -> bool:
     return not (is_frame(value) or is_sparse(value)) and np.ndim(value) == 1
 
 
-def table(value: Any, name: str) -> Table:
+def table(value: Any, name: str, gaps: bool = False) -> Table:
     """A real 2-D array or sparse matrix, not copied if it is one, and a data frame's names.
 
-    The caller checks that it is finite, in a pass that it makes anyway.
+    The caller checks that it is finite, in a pass that it makes anyway. With `gaps`, it is finite
+    but for NaN where a value is missing, and CSR if it is sparse.
     """
+    if isinstance(value, Table):
+        return value
     if is_frame(value):
-        found = frame_values(value, name)
+        found = frame_values(value, name, gaps)
     else:
         values = value if is_sparse(value) else real(value, name)
         found = Table(values, None, epsilon_of(values.dtype))
@@ -42,7 +46,14 @@ def table(value: Any, name: str) -> Table:
         raise ValueError(f"{name} must be a matrix, but its shape is {shape}; reshape it")
     if 0 in shape:
         raise ValueError(f"{name} is empty: its shape is {shape}")
-    return found
+    if not gaps:
+        return found
+    values = found.values
+    if is_sparse(values):
+        # Repeated entries are added, which must not turn R's NA into a number.
+        values = values if values.format == "csr" else values.tocoo()
+        values = compressed_rows(with_nan(values, name, found.names), name, gaps)
+    return found._replace(values=with_nan(values, name, found.names))
 
 
 def matrix(value: Any, name: str) -> tuple[Any, list[str] | None]:
@@ -129,7 +140,7 @@ def points(value: Any, name: str) -> Floats:
     return np.asarray(array, dtype=np.float64)
 
 
-def compressed_rows(value: Any, name: str) -> Any:
+def compressed_rows(value: Any, name: str, gaps: bool = False) -> Any:
     """A CSR matrix without repeated entries. One that already is that shares its arrays."""
     from scipy.sparse import csr_array
 
@@ -141,7 +152,8 @@ def compressed_rows(value: Any, name: str) -> Any:
     if rows.nnz and not 0 <= rows.indices.min() <= rows.indices.max() < rows.shape[1]:
         raise ValueError(f"{name} is a damaged sparse matrix: a column index is out of range")
     if not rows.has_canonical_format:
-        require_finite(rows, name)
+        if not gaps:
+            require_finite(rows, name)
         rows = rows.astype(np.float64, copy=True)
         rows.sum_duplicates()
     return rows

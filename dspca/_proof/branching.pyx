@@ -63,6 +63,19 @@ def root(const double[::1] room, const double[::1] sums, const double[::1] edges
     return bytes(packed)
 
 
+def without(bytes node, int variable):
+    """The node less this candidate. Nothing is left if it is the last, or is included."""
+    cdef const Entry* entries = <const Entry*><const char*>node
+    cdef Py_ssize_t i, last = len(node) // sizeof(Entry) - 1
+    cdef int count = (<const Tail*>(entries + last)).count
+    for i in range(count if count > 1 else 0):
+        if entries[i].variable == variable:
+            packed = bytearray(node[:i * sizeof(Entry)] + node[(i + 1) * sizeof(Entry):])
+            (<Tail*>(<Entry*><char*>packed + last - 1)).count = count - 1
+            return bytes(packed)
+    return b""
+
+
 cdef int heavier_first(const void* first, const void* second) noexcept nogil:
     cdef const Entry* a = <const Entry*>first
     cdef const Entry* b = <const Entry*>second

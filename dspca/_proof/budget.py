@@ -1,5 +1,7 @@
 """Work that is counted and never timed, so that it runs out at the same point everywhere."""
 
+import threading
+from concurrent.futures import CancelledError
 from typing import TYPE_CHECKING, Never
 
 from dspca._base.progress import open_bar
@@ -8,18 +10,22 @@ if TYPE_CHECKING:
     from tqdm import tqdm
 
 USUAL_WORK = 3e9  # At an effort of 1. The unit is one entry of one sweep of the bound.
+OVERHEAD = 500_000  # The work that a round's Python is worth.
 
 
 class Budget:
     """For one component. Its progress bar fills as the gap closes."""
 
-    def __init__(self, effort: float, progress: bool | None) -> None:
+    def __init__(self, effort: float, progress: bool | None, halt: threading.Event) -> None:
+        self._halt = halt
         self.total, self.spent = effort * USUAL_WORK, 0
         self._progress, self._first_gap = progress, 0.0
         self._bar: tqdm[Never] | None = None
 
     @property
     def left(self) -> float:
+        if self._halt.is_set():
+            raise CancelledError
         return self.total - self.spent
 
     def report(self, k: int, gap: float) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from dspca._base.arrays import Floats, Indices
 from dspca._proof.branching import root
-from dspca._proof.budget import USUAL_WORK, Budget
+from dspca._proof.budget import OVERHEAD, USUAL_WORK, Budget
 from dspca._proof.neighbours import peel
 from dspca._proof.survey import Survey
 from dspca._proof.tree import Crew, Tree
@@ -22,7 +22,6 @@ STEEPNESS = 0.97  # Under 1, so that lower rungs clear their best sets, and are 
 _PATIENCE = 0.2 * USUAL_WORK  # After this much work, looser bounds get their share of the rest.
 _LOOSER_SHARE = 0.3
 _CROWDED = 0.75  # With this share of the variables in the core, lower rungs save too little.
-_OVERHEAD = 500_000  # The work that a round's Python is worth.
 
 
 class Finder(Protocol):
@@ -64,6 +63,14 @@ class Ladder:
         """The rise of the steepest line to the top that clears every lower size."""
         return STEEPNESS * float(((self.top(k) - self.floors[1:k]) / np.arange(k - 1, 0, -1)).min())
 
+    def core(self, k: int, threshold: float) -> Indices:
+        """The variables that could be in a set of k that reaches any threshold from this one up."""
+        neighbours, room = self.survey.neighbours, threshold - self.survey.diagonal
+        step = threshold - float(self.bounds[k - 1])
+        if k == 1 or step <= 0:
+            return np.arange(len(room))
+        return peel(neighbours.sizes, neighbours.partners, room, k - 1, step)[0].nonzero()[0]
+
     def prove(self, k: int, budget: Budget, enough: float = -math.inf) -> None:
         """Lower bounds[k] to the top, or to `enough`, or as far as the budget allows."""
         exact, looser = self._ascend(k, enough, budget), self._close_in(k, budget)
@@ -95,7 +102,7 @@ class Ladder:
                 slope, aimed = math.inf, top
             size, threshold, slope = (k, top, slope) if leap else self._next_rung(k, top, slope)
             step = max(threshold - float(self.bounds[size - 1]), 0)
-            budget.spent += _OVERHEAD
+            budget.spent += OVERHEAD
             if tree is None or tree.size != size or threshold < held:
                 tree, variables = self._plant(size, threshold, step, budget)
                 if tree is None and len(variables) >= size:
@@ -147,7 +154,7 @@ class Ladder:
         """From sets that reach the threshold, or seem to. Either way the rung must rise."""
         for variables in sets[:4]:
             self.finder.improve(variables, size)
-            budget.spent += 10 * _OVERHEAD + 30 * size**3
+            budget.spent += 10 * OVERHEAD + 30 * size**3
         if sets and self.floors[size] < threshold:
             block = self.survey.block(members := np.sort(sets[0])).copy()
             np.fill_diagonal(block, self.survey.diagonal[members])

@@ -8,7 +8,7 @@ import numpy as np
 
 from dspca._base.arrays import Floats, Indices
 from dspca._base.threads import core_count, thread_pool
-from dspca._proof.branching import Explorer, instruction_sets
+from dspca._proof.branching import Explorer, instruction_sets, without
 
 INSTRUCTIONS = instruction_sets()[-1]
 QUANTUM = 6_000_000  # The least work that is worth handing to a thread.
@@ -69,6 +69,7 @@ class Tree:
     def __init__(self, A: Floats, diagonal: Floats, size: int, start: bytes) -> None:
         self.A, self.diagonal, self.size = A, diagonal, size
         self.open = [start]  # Taken from the end, which keeps the list short.
+        self._reporters: list[int] = []  # Where in that the last round's sets were found.
 
     def advance(
         self, crew: Crew, threshold: float, step: float, most: float
@@ -90,6 +91,16 @@ class Tree:
             nodes,
             n,
         )
-        self.open += [node for _, _, still_open in outcomes for node in still_open]
+        self._reporters = []
+        for _, found, still_open in outcomes:
+            self.open += still_open
+            self._reporters += [len(self.open) - 1] * bool(found)
         sets = [np.array(found, dtype=np.intp) for _, found, _ in outcomes if found]
         return int(price * sum(work for work, _, _ in outcomes)), sets
+
+    def dismiss(self, sets: list[Indices], false: list[bool]) -> None:
+        """Of the last round's sets, give up the false ones, and so any that would contain them."""
+        for place, found, is_false in zip(self._reporters, sets, false, strict=True):
+            if is_false:
+                self.open[place] = without(self.open[place], found[-1])
+        self.open = [node for node in self.open if node]

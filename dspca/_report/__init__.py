@@ -1,1 +1,1 @@
-"""Results for people to read and use. It offers `summary`, the plots and `transform`."""
+"""Results for people to read and use. It offers `summary`, the plots and the transforms."""

@@ -1,4 +1,4 @@
-"""Plots of results. Colours are Okabe and Ito's, and never the only thing that tells two apart."""
+"""Plots that need only a result."""
 
 from __future__ import annotations
 
@@ -10,15 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dspca import _inputs as check
-from dspca._base.vectors import ranked
-from dspca._inputs.types import Labels, Matrix, Result, Whole
-from dspca._report.scores import transform
+from dspca._base.vectors import largest, ranked
+from dspca._inputs.types import Result, Whole
+from dspca._report.style import COLOURS, MARKERS, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MARKERS = "os^DvPX*"
 _MOST_BARS = 60
 
 
@@ -53,9 +51,9 @@ def plot_loadings(
     if chosen[-1] >= count:
         raise ValueError(f"component must be from 1 to {count}, not {chosen[-1] + 1}")
     orders = [ranked(loadings[:, j])[: max(_MOST_BARS // len(chosen), 1)] for j in chosen]
-    ax = ax or _new_axes(height=max(3.0, 1.4 + 0.2 * sum(len(order) + 1 for order in orders)))
+    ax = ax or new_axes(height=max(3.0, 1.4 + 0.2 * sum(len(order) + 1 for order in orders)))
     places: list[int] = []
-    for j, order, colour in zip(chosen, orders, cycle(_COLOURS)):
+    for j, order, colour in zip(chosen, orders, cycle(COLOURS)):
         top = max(places, default=-2) + 2
         places += range(top, top + len(order))
         ax.barh(range(top, top + len(order)), loadings[order, j], color=colour)
@@ -75,10 +73,12 @@ def plot_loadings(
 def plot_path(result: Result, ax: Axes | None = None) -> Axes:
     """Draw variance and its bound against k. Filled points are proved optimal.
 
+    For a result of `choose_k`, it draws the held-out variance with error bars, and the choice.
+
     Parameters
     ----------
     result : dict
-        From `sparse_pca_path`.
+        From `sparse_pca_path` or `choose_k`.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -91,33 +91,31 @@ def plot_path(result: Result, ax: Axes | None = None) -> Axes:
     >>> dspca.plot_path(dspca.sparse_pca_path(dspca.pitprops()[0], covariance=True)).get_xlabel()
     'variables, k'
     """
+    if isinstance(result, Mapping) and "held_out_variance" in result:
+        return _plot_choice(result, ax or new_axes())
     k, variance, bound = (
         check.vector(check.entry(result, key, "sparse_pca_path"), key)
         for key in ("k", "variance", "upper_bound")
     )
-    order, ax = np.argsort(k), ax or _new_axes()
-    ax.fill_between(k[order], variance[order], bound[order], color=_COLOURS[1], alpha=0.2, lw=0)
-    ax.plot(k[order], bound[order], "--", color=_COLOURS[1], label="upper bound")
-    ax.plot(k[order], variance[order], "o-", color=_COLOURS[0], mfc="white", label="found")
+    order, ax = np.argsort(k), ax or new_axes()
+    ax.fill_between(k[order], variance[order], bound[order], color=COLOURS[1], alpha=0.2, lw=0)
+    ax.plot(k[order], bound[order], "--", color=COLOURS[1], label="upper bound")
+    ax.plot(k[order], variance[order], "o-", color=COLOURS[0], mfc="white", label="found")
     if (proved := check.marks(result, "optimal", len(k))).any():
-        ax.scatter(k[proved], variance[proved], color=_COLOURS[0], zorder=3, label="proved optimal")
+        ax.scatter(k[proved], variance[proved], color=COLOURS[0], zorder=3, label="proved optimal")
     ax.set(xlabel="variables, k", ylabel="variance")
     ax.locator_params(axis="x", integer=True)
     ax.legend()
     return ax
 
 
-def plot_scores(
-    result: Result, data: Matrix, groups: Labels | None = None, ax: Axes | None = None
-) -> Axes:
-    """Draw the samples on the first two components, or on the only one against their order.
+def plot_frequency(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw how often the most chosen variables were chosen. Filled bars are the data's own choice.
 
     Parameters
     ----------
-    result, data
-        As for `transform`.
-    groups : array_like, shape (samples,), optional
-        Each sample's label.
+    result : dict
+        From `selection_frequency`.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -127,30 +125,24 @@ def plot_scores(
     Examples
     --------
     >>> import dspca
-    >>> data = [[0, 1], [2, 0], [10, 1]]
-    >>> ax = dspca.plot_scores(dspca.sparse_pca(data, 1, 2), data, ["low", "low", "high"])
-    >>> [text.get_text() for text in ax.get_legend().get_texts()]
-    ['low', 'high']
+    >>> result = dspca.selection_frequency([[0, 1], [2, 0], [10, 1], [5, 0]], 1, runs=10)
+    >>> dspca.plot_frequency(result).get_yticklabels()[0].get_text()
+    'V1'
     """
-    scores = transform(result, data)
-    member, labels = check.labels([1] * len(scores) if groups is None else groups, "groups")
-    if len(member) != len(scores):
-        raise ValueError(f"groups has {len(member):,} labels for {len(scores):,} samples")
-    ax = ax or _new_axes()
-    if scores.shape[1] == 1:
-        scores = np.column_stack([np.arange(1, len(scores) + 1), scores])
-        ax.set(xlabel="sample", ylabel="component 1")
-    else:
-        ax.set(xlabel="component 1", ylabel="component 2")
-    marks = [
-        ax.scatter(scores[member == g, 0], scores[member == g, 1], color=colour, marker=marker)
-        for g, colour, marker in zip(range(len(labels)), cycle(_COLOURS), cycle(_MARKERS))
-    ]
-    if groups is not None:
-        legend = ax.legend(marks, ["group"] * len(marks))
-        for text, label in zip(legend.get_texts(), labels, strict=True):
-            whole = isinstance(label, float | np.floating) and float(label).is_integer()
-            text.set(text=f"{label:.0f}" if whole else str(label), parse_math=False)
+    frequency = check.vector(check.entry(result, "frequency", "selection_frequency"), "frequency")
+    names = check.names(result["feature_names"], "feature_names", len(frequency))
+    selected, ever = check.marks(result, "selected", len(names)), int((frequency > 0).sum())
+    most = min(selected.sum() + 15, _MOST_BARS, np.count_nonzero(frequency + selected))
+    order = largest(frequency + selected, int(most))
+    order = order[np.argsort(-frequency[order], kind="stable")]
+    ax = ax or new_axes(height=max(3.0, 1.4 + 0.2 * len(order)))
+    for own, face, label in (True, COLOURS[0], "chosen from all the data"), (False, "w", "others"):
+        if len(places := np.flatnonzero(selected[order] == own)):
+            ax.barh(places, frequency[order[places]], fc=face, ec=COLOURS[0], label=label)
+    ax.set_yticks(range(len(order)), [names[i] for i in order], parse_math=False)
+    ax.set(xlabel="share of the resamples that chose it", xlim=(0, 1), ylim=(len(order), -1))
+    ax.set_ylabel("variable" + f" ({len(order)} of the {ever:,} ever chosen)" * (len(order) < ever))
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
     return ax
 
 
@@ -187,9 +179,9 @@ def plot_convergence(
         if "upper_bound" in history:
             values = check.vector(history["upper_bound"], "history") - values
             steps, xlabel, ylabel = steps + 1, "sweep", "duality gap"
-    ax = ax or _new_axes()
+    ax = ax or new_axes()
     run = len(ax.lines)
-    style = {"color": _COLOURS[run % len(_COLOURS)], "marker": _MARKERS[run % len(_MARKERS)]}
+    style = {"color": COLOURS[run % len(COLOURS)], "marker": MARKERS[run % len(MARKERS)]}
     ax.plot(steps, values, markevery=max(len(values) // 15, 1), label=label)[0].set(**style)
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.locator_params(axis="x", integer=True)
@@ -201,10 +193,21 @@ def plot_convergence(
     return ax
 
 
-def _new_axes(height: float = 4.8) -> Axes:
-    import matplotlib.pyplot as plt
-
-    return plt.subplots(figsize=(6.4, height), layout="constrained")[1]
+def _plot_choice(result: Result, ax: Axes) -> Axes:
+    k, mean, error = (
+        check.vector(result[key], key) for key in ("k", "held_out_variance", "standard_error")
+    )
+    best = check.count(result["best_k"], "best_k")
+    label = "± the standard error of its difference from the best"
+    ax.errorbar(k, mean, error, fmt="o-", color=COLOURS[0], mfc="white", capsize=2, label=label)
+    doubts = {"like_noise": ", but no stronger than noise", "at_limit": ", the end of the range"}
+    doubt = next((text for key, text in doubts.items() if check.marks(result, key, 1)[0]), "")
+    ax.axvline(best, color=COLOURS[1], ls="--", label=f"chosen: k = {best}{doubt}")
+    ax.axhline(check.number(result["noise_variance"], "noise"), c="0.4", ls=":", label="noise")
+    ax.set(xlabel="variables, k", ylabel="held-out variance")
+    ax.locator_params(axis="x", integer=True)
+    ax.legend()
+    return ax
 
 
 def _heading(result: Mapping[str, Any], j: int, shown: int, size: int) -> str:

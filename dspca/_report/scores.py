@@ -1,16 +1,19 @@
-"""Scores of samples on fitted components."""
+"""Scores of samples on fitted components, and the samples that scores stand for."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from dspca import _inputs as check
 from dspca._base.arrays import Floats
+from dspca._base.memory import require_memory
 from dspca._base.vectors import default_names
+from dspca._covariance.blocks import DEPENDENT
+from dspca._covariance.gaps import Gaps
 from dspca._covariance.samples import PIECE
-from dspca._inputs.types import Bags, Matrix, Result
+from dspca._inputs.types import Bags, Matrix, Missing, Result
 
 _WEIGHTS: dict[str, np.ufunc] = {"log": np.log1p, "count": np.positive, "binary": np.sign}
 
@@ -19,7 +22,8 @@ def transform(result: Result, data: Matrix | Bags) -> Floats:
     """Return the scores of samples on the components of a result.
 
     They are ``(data - mean) / scale @ loadings`` with the mean and the scale of the fitted data,
-    so a row's scores do not depend on the other rows.
+    so a row's scores do not depend on the other rows. If the fit had a `missing` other than
+    "error", a missing value counts as its variable's fitted mean.
 
     Parameters
     ----------
@@ -42,23 +46,85 @@ def transform(result: Result, data: Matrix | Bags) -> Floats:
     """
     loadings, names = check.components(result)
     n = len(loadings)
-    mean = check.vector(check.entry(result, "mean", "sparse_pca, corpus_spca or cvx_spca"), "mean")
-    weights = loadings / check.vector(result.get("scale", np.ones(n)), "scale")[:, None]
-    data, columns = check.matrix(_in_fitted_order(result, names, data), "data")
+    mean, scale = _standards(result, n)
+    weights = loadings / scale[:, None]
+    gaps = check.choice(result.get("missing", "error"), "missing", get_args(Missing)) != "error"
+    data = _values(_in_fitted_order(result, names, data), gaps, "missing" in result)
     if data.shape[1] != n:
         raise ValueError(f"data has {data.shape[1]:,} columns, but {n:,} variables were fitted")
-    check.require_finite(data, "data", columns)
+    if gaps:
+        data = Gaps(data).filled(check.vector(result["fill"], "fill"))
     used = np.flatnonzero(weights.any(axis=1))
-    weighting = check.choice(result.get("weighting", "count"), "weighting", list(_WEIGHTS))
     if "weighting" in result:
         data = check.word_counts(data, "data")[0]
     if check.is_sparse(data):
         part = check.compressed_rows(data, "data")[:, used].astype(np.float64)
-        part.data = _WEIGHTS[weighting](part.data)
+        part.data = _WEIGHTS[_weighting(result)](part.data)
         return np.asarray(part @ weights[used] - mean[used] @ weights[used])
     step = PIECE // max(len(used), 1) + 1
     pieces = (data[start : start + step, used] for start in range(0, len(data), step))
     return np.vstack([(piece - mean[used]) @ weights[used] for piece in pieces])
+
+
+def inverse_transform(result: Result, scores: Matrix) -> Floats:
+    """Return the samples that these scores stand for, as nearly as the components allow.
+
+    Loadings need not be orthogonal, so this solves for each sample by least squares: it is the
+    sample's projection on their span, in the data's units. The result's `reconstructed_share` says
+    how much of the variance that keeps. If the loadings span every direction, as all the
+    components of ordinary PCA do, it returns the data.
+
+    Parameters
+    ----------
+    result : dict
+        From `sparse_pca`, `corpus_spca` or `cvx_spca`. A corpus's logarithm is undone.
+    scores : array_like, shape (samples, n_components) or (n_components,)
+        As `transform` gives them.
+
+    Returns
+    -------
+    ndarray, shape (samples, n)
+        A variable that no component uses has its mean.
+
+    Examples
+    --------
+    >>> import dspca
+    >>> result = dspca.sparse_pca([[0, 1], [2, 0], [10, 2]], 1)
+    >>> dspca.inverse_transform(result, dspca.transform(result, [[5, 7]])).tolist()
+    [[5.0, 1.0]]
+    """
+    loadings = check.components(result)[0]
+    (n, count), (mean, scale) = loadings.shape, _standards(result, len(loadings))
+    given = check.points(scores, "scores")
+    given = given.T if count > 1 and check.is_vector(scores) else given
+    if given.shape[1] != count:
+        raise ValueError(
+            f"scores has {given.shape[1]:,} columns, but the result has {count:,} components"
+        )
+    require_memory(len(given) * n, f"rebuilding {len(given):,} samples", "pass fewer at a time")
+    used, data = np.flatnonzero(loadings.any(axis=1)), np.tile(mean, (len(given), 1))
+    inverse = np.linalg.pinv(loadings[used], DEPENDENT / count)
+    data[:, used] += given @ (inverse * scale[used])
+    return np.expm1(data, out=data) if _weighting(result) == "log" else data
+
+
+def _standards(result: Result, n: int) -> tuple[Floats, Floats]:
+    mean = check.vector(check.entry(result, "mean", "sparse_pca, corpus_spca or cvx_spca"), "mean")
+    return mean, check.vector(result.get("scale", np.ones(n)), "scale")
+
+
+def _weighting(result: Result) -> str:
+    return check.choice(result.get("weighting", "count"), "weighting", list(_WEIGHTS))
+
+
+def _values(data: Any, gaps: bool, could_have: bool) -> Any:
+    try:
+        values, columns, _ = check.table(data, "data", gaps)
+        if not gaps:
+            check.require_finite(values, "data", columns)
+    except check.MissingValueError as error:
+        raise ValueError(str(error) + ', or fit with missing="mean"' * could_have) from None
+    return values
 
 
 def _in_fitted_order(result: Result, names: list[str], data: Any) -> Any:

@@ -21,6 +21,15 @@ _BOUNDED = (
 )
 _LOOSE = '* True but loose, because of a size limit (max_variables, max_words) or method "cvx".'
 _INDEFINITE = "The shares come to over 100% because the matrix is indefinite: no true covariance."
+_DOUBTS = {
+    "like_noise": "no stronger than noise on held-out samples, so k means little",
+    "at_limit": "the best k was the largest that was tried",
+}
+_WAYS = {
+    "drop": "The {:,} complete samples were used.",
+    "mean": "Each was filled in with its variable's mean.",
+    "pairwise": "Each covariance is from the samples that have both.",
+}
 
 
 def summary(result: Result) -> str:
@@ -78,12 +87,31 @@ def summary(result: Result) -> str:
         _INDEFINITE: exceeds_total(explained.max() if is_path else explained.sum(), total),
     }
     lines += [note for note, applies in notes.items() if applies]
+    lines += _remarks(result, len(bound))
     if "n_kept" in result:
         kept, documents = (check.count(result[key], key, 0) for key in ("n_kept", "n_documents"))
         lines.append(f"{kept:,} of {len(names):,} words were kept, from {documents:,} documents.")
     if not result["converged"]:
         lines.append("The solver stopped at maxiter. The bounds hold, but could be tighter.")
     return "\n".join(lines)
+
+
+def _remarks(result: Result, count: int) -> list[str]:
+    """From keys that not every result has."""
+    lines = []
+    if "reconstructed_share" in result and count > 1:
+        share = check.vector(result["reconstructed_share"], "reconstructed_share")[-1]
+        lines.append(f"Rebuilt from these components, the data keep {share:.1%} of their variance.")
+    for key, doubt in _DOUBTS.items():
+        if len(marked := np.flatnonzero(check.marks(result, key, count)) + 1):
+            lines.append(f"Component {', '.join(map(str, marked))}: {doubt}.")
+    if "n_missing" in result and (lost := check.vector(result["n_missing"], "n_missing")).any():
+        way = _WAYS[check.choice(result["missing"], "missing", list(_WAYS))]
+        lines.append(
+            f"Missing values: {lost.sum():,.0f}, in {np.count_nonzero(lost):,} of the variables. "
+            + way.format(check.count(result["n_samples"], "n_samples"))
+        )
+    return lines
 
 
 def _guarantee(variance: float, bound: float) -> str:

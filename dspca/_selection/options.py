@@ -1,7 +1,8 @@
 """How hard to work on each component, and by which method."""
 
+import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -18,6 +19,9 @@ class Options:
     effort: float
     progress: bool | None
     random: np.random.Generator
+    nonnegative: bool
+    bounded: bool = True  # If not, only the loadings are wanted, and any true bound will do.
+    halt: threading.Event = field(default_factory=threading.Event)  # Ctrl-C, for other threads.
 
     @classmethod
     def checked(
@@ -30,12 +34,21 @@ class Options:
         effort: Real,
         progress: Flag | None,
         seed: Seed = 0,
+        nonnegative: Flag = False,
     ) -> Self:
-        return cls(
+        self = cls(
             method=check.choice(method, "method", methods),
             tol=check.number(tol, "tol", 0, strict=True),
             maxiter=check.count(maxiter, "maxiter"),
             effort=check.allowance(effort, "effort"),
             progress=None if progress is None else check.flag(progress, "progress"),
             random=check.generator(seed),
+            nonnegative=check.flag(nonnegative, "nonnegative"),
         )
+        if self.nonnegative:
+            self.require_exact("nonnegative=True")
+        return self
+
+    def require_exact(self, option: str) -> None:
+        if self.method != "exact":
+            raise ValueError(f'{option} cannot go with method="{self.method}"; leave method out')

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from dspca import _inputs as check
-from dspca._base.arrays import Floats
 from dspca._base.convergence import warn_unconverged
-from dspca._base.results import PathResult
+from dspca._base.results import PathResult, SequenceResult
 from dspca._base.vectors import features
-from dspca._covariance.blocks import Covariance, SampleCovariance, adjusted_variance
+from dspca._covariance.blocks import (
+    Covariance,
+    SampleCovariance,
+    adjusted_variance,
+    reconstructed_variance,
+)
 from dspca._covariance.deflation import METHODS, Deflated
 from dspca._covariance.operator import Operator
 from dspca._inputs.types import Deflation, Whole, Wholes
@@ -18,10 +22,11 @@ from dspca._selection.exact import fit_exactly
 from dspca._selection.growth import fit_on_pools
 from dspca._selection.matrix_free import fit_by_products
 from dspca._selection.options import Options
+from dspca._selection.restricted import fit_restricted
 
 
 def plan(
-    k: Wholes, n_components: Whole, deflation: Deflation, n: int, usual: int
+    k: Wholes, n_components: Whole, deflation: Deflation, n: int, usual: int, options: Options
 ) -> tuple[list[int], Deflation]:
     """Check the request against the n variables; return each component's k, and the deflation.
 
@@ -32,6 +37,11 @@ def plan(
     if count == usual and len(sizes) > 1:
         count = len(sizes)
     deflation = check.choice(deflation, "deflation", METHODS)
+    asked = f'deflation="{deflation}"'
+    if deflation == "orthogonal":
+        options.require_exact(asked)
+        if options.nonnegative:  # Such loadings are orthogonal only if they share no variable.
+            deflation, asked = "remove", f"{asked} with nonnegative=True"
     if count > n:
         raise ValueError(f"n_components = {count} is more than the {n:,} variables; lower it")
     if len(sizes) == 1:
@@ -40,13 +50,13 @@ def plan(
         raise ValueError(f"k has {len(sizes)} counts, but n_components is {count}; make them agree")
     if deflation == "remove" and sum(sizes[:-1]) >= n:
         raise ValueError(
-            f'deflation="remove" would use up all {n:,} variables before the last component; '
+            f"{asked} would use up all {n:,} variables before the last component; "
             "lower k or n_components, or choose another deflation"
         )
     return sizes, deflation
 
 
-def cardinalities(k: Wholes, n: int) -> list[int]:
+def cardinalities(k: object, n: int) -> list[int]:
     sizes = check.counts(k, "k")
     if max(sizes) > n:
         raise ValueError(f"k = {max(sizes)} is more than the {n:,} variables; lower it")
@@ -59,7 +69,17 @@ def fit_path(matrix: Deflated, sizes: list[int], options: Options) -> list[Compo
     formable = sizes
     if isinstance(source, SampleCovariance) and (stochastic or matrix.n > source.limit):
         formable = [k for k in sizes if not stochastic and 2 * k + len(matrix.used) <= source.limit]
-    found = fit_exactly(matrix, formable, options) if options.method == "exact" else []
+    orthogonal = matrix.method == "orthogonal" and matrix.count > 0
+    if options.nonnegative or orthogonal:
+        if formable != sizes:
+            option = "nonnegative=True" if options.nonnegative else 'deflation="orthogonal"'
+            raise ValueError(
+                f"{option} with k = {sizes[-1]:,} needs max_variables of at least "
+                f"{min(2 * sizes[-1] + len(matrix.used), matrix.n):,}; raise that"
+            )
+        found = fit_restricted(matrix, sizes, options)
+    else:
+        found = fit_exactly(matrix, formable, options) if options.method == "exact" else []
     for k in sizes[len(found) :]:
         start = found[-1].x if found else None
         if isinstance(source, SampleCovariance) and k not in formable:
@@ -69,7 +89,8 @@ def fit_path(matrix: Deflated, sizes: list[int], options: Options) -> list[Compo
             found.append(fit_on_pools(matrix, k, options, start))
     for component in found:
         # Hotelling's matrix can be negative on all that vary, and pools leave out what does not.
-        if component.variance < 0 and not source.whole and not source.variances.all():
+        negative = component.variance < 0 and not orthogonal
+        if negative and not source.whole and not source.variances.all():
             component.x = Component.spent(matrix.n, int(source.variances.argmin())).x
             component.variance, component.bound = 0.0, max(component.bound, 0.0)
         if source.is_rounding(max(abs(component.variance), abs(component.bound))):
@@ -81,22 +102,38 @@ def fit_path(matrix: Deflated, sizes: list[int], options: Options) -> list[Compo
     return found
 
 
+def fit_in_turn(
+    source: Covariance, sizes: list[int], deflation: Deflation, options: Options
+) -> list[Component]:
+    matrix, found = Deflated(source, deflation), []
+    for number, k in enumerate(sizes, 1):
+        found += fit_path(matrix, [k], options)
+        if not found[-1].x.any():
+            raise ValueError(
+                f"no loadings of k = {k} variables were found for component {number} that are "
+                "orthogonal to the earlier ones; raise k, or lower n_components"
+            )
+        matrix.deflate(found[-1].x, found[-1].variance)
+    return found
+
+
 def fit_components(
     source: Covariance, sizes: list[int], deflation: Deflation, options: Options, names: list[str]
-) -> tuple[PathResult, Floats]:
-    """The components, and their adjusted variances."""
-    matrix, found = Deflated(source, deflation), []
-    for k in sizes:
-        found += fit_path(matrix, [k], options)
-        matrix.deflate(found[-1].x, found[-1].variance)
-    result = describe(source, sizes, found, names)
+) -> SequenceResult:
+    result = describe(source, sizes, fit_in_turn(source, sizes, deflation, options), names)
     loadings = result["loadings"]
     used = np.flatnonzero(loadings.any(axis=1))
     if isinstance(source, SampleCovariance) and len(used) > min(source.limit, 1000):
         scores = np.array([source.multiply(x) for x in loadings.T]) @ loadings
     else:
         scores = loadings[used].T @ source.block(used) @ loadings[used]
-    return result, adjusted_variance(scores, np.array([source.magnitude(x) for x in loadings.T]))
+    magnitudes = np.array([source.magnitude(x) for x in loadings.T])
+    kept, total = reconstructed_variance(loadings[used], scores), result["total_variance"]
+    return {
+        **result,
+        "adjusted_variance": adjusted_variance(scores, magnitudes),
+        "reconstructed_share": kept / total if total else np.zeros(len(kept)),
+    }
 
 
 def describe(

@@ -1,6 +1,7 @@
 """A pool as the proof needs it: surveyed, and formed in full only where that is the cheaper way."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -11,8 +12,9 @@ from dspca._covariance.blocks import SampleCovariance
 from dspca._covariance.deflation import Deflated
 from dspca._covariance.operator import Operator
 from dspca._linalg.dense import gather
-from dspca._proof.survey import Neighbours, Survey
+from dspca._proof.survey import Neighbours, Survey, Tile
 from dspca._selection.discs import can_scan, scan
+from dspca._selection.restrictions import positive_part
 
 
 def largest_size(matrix: Deflated) -> int:
@@ -25,10 +27,11 @@ def largest_size(matrix: Deflated) -> int:
 class SurveyedPool:
     """The `size` most variable columns and those of earlier components, for k up to `most`.
 
-    `outside` is the most that each other variable can add to a set, falling.
+    `outside` is the most that each other variable can add to a set, falling. If `positive`, the
+    survey takes negative covariances for 0.
     """
 
-    def __init__(self, matrix: Deflated, size: int, most: int) -> None:
+    def __init__(self, matrix: Deflated, size: int, most: int, positive: bool) -> None:
         source = matrix.source
         self.matrix, self.size, self.most = matrix, size, most
         chosen = largest(np.where(matrix.available, source.variances, -math.inf), size)
@@ -39,13 +42,18 @@ class SurveyedPool:
         if isinstance(source, SampleCovariance) and _is_better_scanned(source, size):
             operator = Operator(source, matrix)
             variances = operator.variances[variables]
-            neighbours = Neighbours(n, depth, scan(operator, variables))
+            tiles: Iterable[Tile] = scan(operator, variables)
             block, limit = partial(_form, operator, variables), source.limit
         else:
             A = matrix.block(variables)
-            variances, neighbours = A.diagonal(), Neighbours(n, depth, [(0, 0, A)])
+            variances, tiles = A.diagonal(), [(0, 0, A)]
             block, limit = partial(_cut, A), n
-        self.survey = Survey(variances + matrix.rounding(variables, most), neighbours, block, limit)
+        if positive:
+            tiles = ((top, left, np.maximum(tile, 0)) for top, left, tile in tiles)
+        self._block, neighbours = block, Neighbours(n, depth, tiles)
+        diagonal = variances + matrix.rounding(variables, most)
+        surveyed = (lambda places: positive_part(block(places))) if positive else block
+        self.survey = Survey(diagonal, neighbours, surveyed, limit)
         outside = matrix.outside_variances(variances)
         outside[variables] = 0
         self.outside = np.sort(outside[outside > 0])[::-1] * (1 + 1e-12)
@@ -53,6 +61,10 @@ class SurveyedPool:
         self.is_empty = not len(self.outside) and matrix.is_spent(
             variables, variances, largest_entry
         )
+
+    def block_on(self, variables: Indices) -> Floats:
+        """The matrix itself, on some of the pool's variables, sorted."""
+        return self._block(np.searchsorted(self.variables, variables))
 
     def trace_bounds(self) -> Floats:
         """On the pool's sets of each size from 0 to `most`, if its matrix is semidefinite."""

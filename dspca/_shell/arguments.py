@@ -7,7 +7,7 @@ from typing import NoReturn, get_args
 
 import dspca
 from dspca._covariance.deflation import METHODS
-from dspca._inputs.types import CorpusMethod, Method, Weighting
+from dspca._inputs.types import CorpusMethod, Method, Missing, Weighting
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,7 +22,9 @@ def parser() -> argparse.ArgumentParser:
 
     fit = commands.add_parser("fit", help="components of a table, one sample a row")
     fit.add_argument("file", help="a table in any usual format, a 10x folder, or - for a pipe")
-    fit.add_argument("-k", type=_counts, required=True, help="variables a component: 5, or 5,2,2")
+    fit.add_argument(
+        "-k", type=_counts_or_auto, required=True, help="variables a component: 5, 5,2,2 or auto"
+    )
     _add_shared(fit, "1", get_args(Method), "projection")
     fit.add_argument("--covariance", action="store_true", help="the file is a covariance matrix")
     fit.add_argument("--scale", action="store_true", help="give every variable variance 1")
@@ -38,18 +40,19 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "--variable", "--sheet", metavar="NAME", help="the sheet, or the matrix of a .mat or .npz"
     )
-    fit.add_argument(
-        "--missing", choices=["error", "drop"], default="error", help="drop: use complete samples"
-    )
+    fit.add_argument("--missing", choices=get_args(Missing), default="error", help="default error")
+    fit.add_argument("--nonnegative", action="store_true", help="allow no negative loading")
+    fit.add_argument("--seed", type=int, default=0, help="for the folds of -k auto (default 0)")
+    fit.add_argument("--biplot", type=Path, metavar="OUT.png", help="save a biplot")
     fit.add_argument(
         "--plot-scores", type=Path, metavar="OUT.png", help="save a plot of the scores"
     )
     fit.add_argument(
-        "--colour", "--color", metavar="COLUMN", help="colour that plot by this column, not fitted"
+        "--colour", "--color", metavar="COLUMN", help="colour the scores by this column, not fitted"
     )
 
     topics = commands.add_parser("topics", help="topics of a corpus, streamed")
-    topics.set_defaults(plot_scores=None)
+    topics.set_defaults(plot_scores=None, biplot=None)
     topics.add_argument(
         "docword", nargs="+", help="docword, Matrix Market, .npz, a 10x folder, or -"
     )
@@ -98,3 +101,7 @@ def _count(text: str) -> int:
 
 def _counts(text: str) -> list[int]:
     return [_count(part) for part in text.split(",")]
+
+
+def _counts_or_auto(text: str) -> list[int] | str:
+    return text if text == "auto" else _counts(text)

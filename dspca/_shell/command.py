@@ -38,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace) -> None:
     is_fit = options.command == "fit"
-    targets = options.loadings, options.scores, options.plot, options.plot_scores
+    targets = options.loadings, options.scores, options.plot, options.plot_scores, options.biplot
     inputs = [options.file] if is_fit else [*options.docword, options.vocab]
     outputs.check_targets([path for path in targets if path], filter(None, inputs))
     with ExitStack() as stack, warnings.catch_warnings(record=True) as caught:
@@ -67,6 +67,10 @@ def _save(job: jobs.Job, options: argparse.Namespace) -> None:
     if options.plot_scores:
         outputs.save_plot(
             options.plot_scores, lambda: dspca.plot_scores(job.result, job.data(), job.groups)
+        )
+    if options.biplot:
+        outputs.save_plot(
+            options.biplot, lambda: dspca.plot_biplot(job.result, job.data(), job.groups)
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import dspca
 from dspca import _inputs as check
-from dspca._base.vectors import default_names
+from dspca._covariance.gaps import Gaps
 from dspca._files.formats import read_any
 from dspca._files.sources import source_of
 from dspca._files.table import Hints, Table
@@ -38,7 +38,7 @@ def fit(options: argparse.Namespace, stack: ExitStack) -> Job:
         decimal=options.decimal,
         encoding=options.encoding,
         variable=options.variable,
-        keep_missing=options.missing == "drop",
+        keep_missing=options.missing != "error",
     )
     table = read_any(stack.enter_context(source_of(options.file)), hints)
     m, n = table.values.shape
@@ -47,23 +47,29 @@ def fit(options: argparse.Namespace, stack: ExitStack) -> Job:
         shape = f"read {m:,} by {n:,} covariances"
     elif table.row_names and not (table.form or options.transpose):
         shape += "; if the rows are the variables, give --transpose"
-    if options.missing == "drop":
-        _drop_incomplete(table)
     groups = None if options.colour is None else _groups(table, options.colour)
     try:
         result = dspca.sparse_pca(
             table.values,
             options.k,
-            options.n_components or len(options.k),
+            options.n_components or (1 if options.k == "auto" else len(options.k)),
             covariance=options.covariance,
             scale=options.scale,
             method=options.method,
             effort=options.effort,
             deflation=options.deflation,
             feature_names=table.names,
+            missing=options.missing,
+            nonnegative=options.nonnegative,
+            seed=options.seed,
         )
     except ValueError as error:
         raise ValueError(f"{error} ({shape})") from None
+    if options.missing == "drop" and result["n_samples"] < m:
+        # Scores are for the samples that were fitted.
+        table.keep_rows(rows := Gaps(table.values).complete_rows())
+        groups = groups and [groups[i] for i in rows]
+        table.notes.append(f"left out {m - len(rows):,} incomplete samples, and kept {len(rows):,}")
     notes = [shape, *table.notes, *([] if options.covariance else table.doubts)]
     return Job(result, notes, lambda: table.values, table.row_names, groups)
 
@@ -73,25 +79,11 @@ def _refuse_conflicts(options: argparse.Namespace) -> None:
         raise ValueError(
             "--drop would leave a covariance that is not square; drop it from the file"
         )
-    if options.covariance and (options.scores or options.plot_scores or options.missing != "error"):
+    plotted = options.plot_scores or options.biplot
+    if options.covariance and (options.scores or plotted or options.missing != "error"):
         raise ValueError("scores and --missing need samples, and a covariance has none")
-    if options.colour is not None and not options.plot_scores:
-        raise ValueError("--colour is for a plot of the scores; name its file with --plot-scores")
-
-
-def _drop_incomplete(table: Table) -> None:
-    values = table.values
-    gaps = values != values if check.is_sparse(values) else np.isnan(values)
-    complete = np.flatnonzero(gaps.sum(axis=1) == 0)
-    if len(complete) < 2:
-        name = (table.names or default_names(gaps.shape[1]))[gaps.sum(axis=0).argmax()]
-        raise ValueError(
-            f"only {len(complete)} of the {gaps.shape[0]:,} samples are complete; "
-            f"--drop the variables that lack most, such as {name!r}"
-        )
-    if lost := gaps.shape[0] - len(complete):
-        table.notes.append(f"left out {lost:,} incomplete samples, and kept {len(complete):,}")
-        table.keep_rows(complete)
+    if options.colour is not None and not plotted:
+        raise ValueError("--colour is for a plot; name its file with --plot-scores or --biplot")
 
 
 def _groups(table: Table, column: str) -> list[str]:

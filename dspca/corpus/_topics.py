@@ -92,8 +92,8 @@ def corpus_spca(
     Returns
     -------
     dict
-        The keys of `sparse_pca`, with the number of documents as divisor. `upper_bound` holds for
-        the whole vocabulary. Also:
+        The keys of `sparse_pca` but those on missing values, with the number of documents as
+        divisor. `upper_bound` holds for the whole vocabulary. Also:
 
         n_kept : int
         kept : ndarray of bool, shape (words,)
@@ -127,13 +127,13 @@ def corpus_spca(
         corpus = Corpus(source, transpose, stack)
         given = vocabulary and vocabulary.names(corpus.words, corpus.documents)
         names, columns = check.variable_names(corpus.names, given, corpus.words)
-        sizes, deflation = plan(k, n_components, deflation, corpus.words, usual=5)
+        sizes, deflation = plan(k, n_components, deflation, corpus.words, 5, options)
         if max(sizes) > limit:
             raise ValueError(f"k = {max(sizes)} is more than max_words = {limit}; raise that")
         passes = Passes(corpus, executor, options.progress, stack)
         covariance = CorpusCovariance(passes, weighting, sum(sizes), limit)
         with serial_blas():
-            found, adjusted = fit_components(covariance, sizes, deflation, options, names)
+            found = fit_components(covariance, sizes, deflation, options, names)
     warn_if_unconverged(found)
     if found["bound_is_loose"].any():
         warnings.warn(
@@ -146,7 +146,6 @@ def corpus_spca(
     kept[covariance.held] = True
     return {
         **found,
-        "adjusted_variance": adjusted,
         "fitted_columns": columns,
         "mean": covariance.mean,
         "scale": np.ones(corpus.words),

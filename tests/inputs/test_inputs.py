@@ -135,7 +135,7 @@ def test_a_variance_that_may_be_rounding_gets_a_warning(recwarn):
     )
     assert dspca.sparse_pca(X + 1e9, 6, scale=True)["total_variance"] == pytest.approx(6)
     assert not recwarn
-    with pytest.warns(UserWarning, match=r"'V13' \(and of 2 more\).*rounding"):
+    with pytest.warns(UserWarning, match=r"'V13' \(and 2 more\).*rounding"):
         dspca.sparse_pca(np.cov(data.T), 3, covariance=True, scale=True)
     with pytest.warns(UserWarning, match="only rounding"):
         dspca.sparse_pca(np.float32(X + 2e6), 3, scale=True)

@@ -9,7 +9,7 @@ from support import DEFLATIONS, assert_bounded, best_variance
 
 import dspca
 from dspca._proof import budget, ladder
-from dspca._selection import exact
+from dspca._selection import exact, prover
 from dspca._selection.records import Records
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -28,9 +28,9 @@ def blind(monkeypatch):
     monkeypatch.setattr(Records, "search", search)
     monkeypatch.setattr(Records, "search_harder", lambda self, size: None)
     monkeypatch.setattr(Records, "climb", lambda self, variables, x, size: (variables, x))
-    monkeypatch.setattr(exact._Prover, "_beats_the_relaxation", lambda self, k, bound: True)
+    monkeypatch.setattr(exact, "_beats_the_relaxation", lambda prover, k, bound: True)
     monkeypatch.setattr(
-        exact, "first_size", lambda source, k: len(source.variances) if source.whole else k
+        prover, "first_size", lambda source, k: len(source.variances) if source.whole else k
     )
 
 
@@ -79,7 +79,7 @@ def test_corpora(batch, blind, monkeypatch):
 
 @every_batch
 def test_paths_whose_budgets_run_out_anywhere(batch, blind, monkeypatch):
-    monkeypatch.setattr(ladder, "_OVERHEAD", 100)
+    monkeypatch.setattr(ladder, "OVERHEAD", 100)
     proved = []
     for random in seeded(batch, 0.1):
         n, _, _ = request(random, monkeypatch)

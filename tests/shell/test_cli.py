@@ -154,3 +154,18 @@ def test_the_colon_file(capsys):
     )
     out, err = capsys.readouterr()
     assert "upper bound" in out and "label" in err
+
+
+def test_the_options_of_the_whole_analysis(tmp_path, capsys):
+    random = np.random.default_rng(0)
+    X = random.normal(size=(200, 8))
+    X[:, :4] += 2 * random.normal(size=(200, 1)) * [1, 1, 1, -1]
+    X[5, 2] = np.nan
+    pd.DataFrame(X, columns=list("abcdefgh")).to_csv(tmp_path / "t.csv", index=False)
+    flags = "-k auto -n 2 --missing pairwise --nonnegative --deflation orthogonal --seed 3 --json"
+    outputs = f"--biplot {tmp_path}/b.png --scores {tmp_path}/s.csv"
+    assert main(f"fit {tmp_path}/t.csv {flags} {outputs}".split()) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert sorted(result["features"][0]) == ["a", "b", "c"] and result["features"][1][0] == "d"
+    assert result["n_missing"][2] == 1 and len(pd.read_csv(tmp_path / "s.csv").dropna()) == 200
+    assert (tmp_path / "b.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,68 @@
+"""Samples with NaN in them: dropped, filled in, or compared a pair of variables at a time."""
+
+from typing import Any
+
+import numpy as np
+
+from dspca import _inputs as check
+from dspca._base.arrays import Floats, Indices
+from dspca._base.memory import require_memory
+from dspca._covariance.samples import Samples
+
+
+class Gaps:
+    """Of a dense or CSR matrix. `marks` is of the same kind, and `counts` is by variable."""
+
+    def __init__(self, values: Any) -> None:
+        self.values, (self.m, self.n) = values, values.shape
+        if check.is_sparse(values):
+            self.marks = values.copy()
+            self.marks.data = np.isnan(values.data) * 1.0
+            self.marks.eliminate_zeros()
+        else:
+            self.marks = np.isnan(values)
+        self.counts: Indices = np.asarray(self.marks.sum(axis=0), dtype=np.intp)
+        self.empty = self.counts == self.m
+
+    def complete_rows(self) -> Indices:
+        """An empty column is not held against them, or there would be none."""
+        return np.flatnonzero(self.marks.sum(axis=1) == self.empty.sum())
+
+    def filled(self, fill: Floats) -> Any:
+        """A copy with each variable's `fill` in its gaps."""
+        values = self.values.astype(np.float64)
+        if check.is_sparse(values):
+            np.copyto(values.data, fill[values.indices], where=np.isnan(values.data))
+        else:
+            np.copyto(values, fill, where=self.marks)
+        return values
+
+    def means(self) -> Floats:
+        """Of the values that are there, and 0 for an empty column."""
+        shares = self.filled(np.zeros(self.n))
+        shares /= self.m  # Their sum cannot overflow.
+        return np.asarray(shares.sum(axis=0) * (self.m / np.maximum(self.m - self.counts, 1)))
+
+    def pairwise(self, samples: Samples, center: bool) -> tuple[Floats, Indices]:
+        """Each covariance from the rows that have both variables, and the pairs with too few.
+
+        `samples` are these values, with gaps that are 0 once they are centred. The pairs get 0.
+        """
+        require_memory(
+            6 * self.n**2, f'missing="pairwise" on {self.n:,} variables', 'use missing="mean"'
+        )
+        everything, lacking = np.arange(self.n), self.counts.nonzero()[0]
+        marks = self.marks[:, lacking].astype(np.float64)
+        both = marks.T @ marks
+        together = self.m - np.add.outer(self.counts, self.counts).astype(np.float64)
+        together[np.ix_(lacking, lacking)] += both.toarray() if samples.sparse else both
+        A = samples.products(everything, everything)
+        if center:  # A pair has its own means, which differ from the columns' by these sums.
+            sums = np.zeros_like(A)
+            sums[:, lacking] = samples.weighted_sums(marks)
+            A -= sums * (sums.T / np.maximum(together, 1))
+        unseen = together <= center
+        A /= np.maximum(together - 1, 1)
+        A[unseen] = 0
+        known = ~unseen.diagonal()
+        return A / 2 + A.T / 2, np.argwhere(np.triu(unseen & known & known[:, None]))

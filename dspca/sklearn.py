@@ -1,0 +1,118 @@
+"""`SparsePCA`, for scikit-learn's pipelines and grid searches. It needs the extra "sklearn"."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, Self
+
+import numpy as np
+
+try:
+    from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError as error:
+    raise ImportError(
+        'dspca.sklearn needs scikit-learn 1.6 or later: pip install ".[sklearn]" in a checkout'
+    ) from error
+
+from dspca import _inputs as check
+from dspca._base.arrays import Floats
+from dspca._inputs.types import Deflation, Matrix, Method, Missing, Seed, Wholes
+from dspca._report.scores import inverse_transform, transform
+from dspca._selection.sparse_pca import sparse_pca
+
+__all__ = ["SparsePCA"]
+
+
+class SparsePCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """`dspca.sparse_pca` as a scikit-learn transformer.
+
+    Parameters
+    ----------
+    k : int, sequence of int or "auto"
+        The most variables in a component. It may be more than there are, as it can be after a step
+        that selects features.
+    n_components, method, deflation, center, scale, missing, nonnegative, effort, max_variables
+        As in `dspca.sparse_pca`.
+    random_state : int, optional
+        Its `seed`.
+
+    Attributes
+    ----------
+    components_ : ndarray, shape (n_components, n_features)
+    explained_variance_ : ndarray, shape (n_components,)
+        The adjusted variances, which count nothing twice.
+    explained_variance_ratio_ : ndarray, shape (n_components,)
+    mean_, scale_ : ndarray, shape (n_features,)
+    result_ : dict
+        All that `dspca.sparse_pca` returned, with the bounds, for `dspca.summary` and the plots.
+
+    Examples
+    --------
+    >>> from dspca.sklearn import SparsePCA
+    >>> SparsePCA(1).fit([[0, 1], [2, 0], [10, 1]]).components_.tolist()
+    [[1.0, 0.0]]
+    """
+
+    def __init__(
+        self,
+        k: Wholes | Literal["auto"] = 5,
+        n_components: int = 1,
+        *,
+        method: Method = "exact",
+        deflation: Deflation = "projection",
+        center: bool = True,
+        scale: bool = False,
+        missing: Missing = "error",
+        nonnegative: bool = False,
+        effort: float = 1,
+        max_variables: int = 4096,
+        random_state: Seed | np.random.RandomState = 0,
+    ) -> None:
+        self.k, self.n_components, self.method, self.deflation = k, n_components, method, deflation
+        self.center, self.scale, self.missing = center, scale, missing
+        self.nonnegative, self.effort = nonnegative, effort
+        self.max_variables, self.random_state = max_variables, random_state
+
+    def fit(self, X: Matrix, y: object = None) -> Self:
+        """Find the components of X, with one sample a row."""
+        values, options = self._checked(X, fitting=True), self.get_params()
+        k, seed, n = options.pop("k"), options.pop("random_state"), values.shape[1]
+        k = k if np.asarray(k).dtype.kind == "U" else np.minimum(check.counts(k, "k"), n)
+        self.result_ = result = sparse_pca(
+            values,
+            k,
+            feature_names=getattr(self, "feature_names_in_", None),
+            seed=seed.randint(2**31) if isinstance(seed, np.random.RandomState) else seed,
+            **options,
+        )
+        self.components_ = result["loadings"].T
+        self.mean_, self.scale_ = result["mean"], result["scale"]
+        self.explained_variance_ = result["adjusted_variance"]
+        self.explained_variance_ratio_ = self.explained_variance_ / (result["total_variance"] or 1)
+        self._n_features_out = len(self.components_)
+        return self
+
+    def transform(self, X: Matrix) -> Floats:
+        """Return the samples' scores."""
+        check_is_fitted(self)
+        return transform(self.result_, self._checked(X, fitting=False))
+
+    def inverse_transform(self, X: Matrix) -> Floats:
+        """Return the samples that these scores stand for."""
+        check_is_fitted(self)
+        return inverse_transform(self.result_, X)
+
+    def _checked(self, X: Matrix, fitting: bool) -> Any:
+        return validate_data(
+            self,
+            X,
+            reset=fitting,
+            accept_sparse="csr",
+            ensure_all_finite=self.missing == "error" or "allow-nan",
+            ensure_min_samples=2 if fitting else 1,
+        )
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse, tags.input_tags.allow_nan = True, self.missing != "error"
+        return tags

@@ -1,0 +1,49 @@
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.utils.estimator_checks import check_estimator
+from support import planted, python
+
+import dspca
+from dspca.sklearn import SparsePCA
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("model", [SparsePCA(2), SparsePCA(5, 2, missing="mean", nonnegative=True)])
+def test_scikit_learns_checks(model):
+    statuses = [check["status"] for check in check_estimator(model, on_skip=None)]
+    assert statuses.count("passed") > 40 and "failed" not in statuses
+
+
+def test_it_is_sparse_pca_with_frames_in_and_out():
+    frame = pd.DataFrame(planted(50, 6, 3)[0], columns=list("abcdef"), index=range(7, 57))
+    model = SparsePCA([3, 2], scale=True).set_output(transform="pandas")
+    scores, result = model.fit_transform(frame), dspca.sparse_pca(frame, [3, 2], scale=True)
+    assert list(scores) == list(model.get_feature_names_out()) == ["sparsepca0", "sparsepca1"]
+    assert scores.index.equals(frame.index) and model.result_["features"] == result["features"]
+    assert scores.to_numpy() == pytest.approx(
+        (frame - frame.mean()) / frame.std() @ model.components_.T
+    )
+    assert model.explained_variance_[0] == pytest.approx(scores.var().iloc[0])
+    assert model.inverse_transform(scores) == pytest.approx(dspca.inverse_transform(result, scores))
+
+
+def test_a_grid_search_finds_k():
+    X, support = planted(300, 15, 4)
+    y = X[:, support] @ np.sign(np.corrcoef(X[:, support].T)[0])
+    pipeline = make_pipeline(SparsePCA(), LinearRegression())
+    search = GridSearchCV(pipeline, {"sparsepca__k": [1, 2, 4, 15]}).fit(X, y)
+    assert search.best_params_ == {"sparsepca__k": 4}
+
+
+def test_scikit_learn_is_loaded_only_for_the_adapter():
+    script = "import sys; from dspca import *; import dspca; print('sklearn' in sys.modules)"
+    assert python("-c", script + "; print(dspca.sklearn.SparsePCA(3))").stdout.split() == [
+        "False",
+        "SparsePCA(k=3)",
+    ]
+    blocked = "import sys; sys.modules['sklearn'] = None; import dspca.sklearn"
+    assert ".[sklearn]" in python("-c", blocked, check=False).stderr
