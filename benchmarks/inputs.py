@@ -47,6 +47,14 @@ def planted(samples, variables, size=20):
     return X
 
 
+def genotypes(samples, variables):
+    """Simulated: independent counts of an allele, whose frequency is from 5 to 50%."""
+    random = np.random.default_rng(0)
+    return random.binomial(2, random.uniform(0.05, 0.5, variables), (samples, variables)).astype(
+        "i1"
+    )
+
+
 def write_corpus(path, entries, shape, times):
     """The corpus so many times over, as Matrix Market, so that mmread can read the same bytes."""
     documents = np.split(entries[:, 1:], np.searchsorted(entries[:, 0], np.arange(2, shape[0] + 1)))

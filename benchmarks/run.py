@@ -8,6 +8,8 @@ import dspca
 
 GROUPS = [
     "proofs",
+    "shapes",
+    "analysis",
     "relaxation",
     "toolbox",
     "ascent",

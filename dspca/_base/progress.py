@@ -1,7 +1,9 @@
 """Progress bars, for whoever is watching."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Never, TypeVar
 
 if TYPE_CHECKING:
@@ -32,3 +34,29 @@ def shown(
         for item in items:
             bar.update(size(item))
             yield item
+
+
+@contextmanager
+def ticking(total: int, wanted: bool | None, **style: Any) -> Iterator[Callable[[], object]]:
+    """A function that counts a step done. The bar's clock runs on, however long a step takes."""
+    if (bar := open_bar(wanted, total=total, **style)) is None:
+        yield lambda: None
+        return
+    ended, lock = threading.Event(), threading.Lock()
+
+    def advance(steps: int = 1) -> None:
+        with lock:
+            bar.update(steps)
+
+    def tick() -> None:
+        while not ended.wait(1):
+            advance(0)
+
+    clock = threading.Thread(target=tick, daemon=True)
+    clock.start()
+    try:
+        yield advance
+    finally:
+        ended.set()
+        clock.join()
+        bar.close()

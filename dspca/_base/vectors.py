@@ -35,7 +35,7 @@ def orient(x: Floats) -> Floats:
 
 def largest(values: Floats, count: int) -> Indices:
     """Their indices, largest first, and on a tie in order."""
-    if count >= len(values):
-        return np.argsort(-values, kind="stable")
-    among = np.flatnonzero(values >= np.partition(values, -count)[-count])
-    return among[np.argsort(-values[among], kind="stable")[:count]]
+    if len(values) <= max(count, 256):
+        return (-values).argsort(kind="stable")[:count]
+    among = (values >= np.partition(values, -count)[-count]).nonzero()[0]
+    return np.asarray(among[(-values[among]).argsort(kind="stable")[:count]])

@@ -23,9 +23,9 @@ class Covariance:
     def block(self, variables: Indices) -> Floats:
         """For sorted variables. The caller must not write to it."""
         if not np.isin(variables, self.held, assume_unique=True).all():
-            self.held, self._block = self._plan(variables), np.zeros((0, 0))
-            require_matrices(5, len(self.held))
-            self._block = self._form(self.held)
+            planned = self._plan(variables)
+            require_matrices(5, len(planned))
+            self.held, self._block = planned, self._form(planned)
         if len(variables) == len(self.held):
             return self._block
         places = np.searchsorted(self.held, variables)
@@ -38,6 +38,10 @@ class Covariance:
     def is_rounding(self, value: float) -> bool:
         """Whether it is as nothing beside every variable, however faint."""
         return bool(value <= 1e-12 * self.variances.min(where=self.variances > 0, initial=np.inf))
+
+    def first_pool(self) -> int:
+        """How many of the most variable are worth a first look."""
+        return 200
 
     def affordable(self) -> int:
         """How many variables are worth asking for on a mere chance of their use."""
@@ -77,6 +81,8 @@ class SampleCovariance(Covariance):
     def __init__(self, samples: Samples, weights: Floats, limit: int) -> None:
         super().__init__(samples.squares * weights * weights, limit)
         self.samples, self.weights = samples, weights
+        self.progress: bool | None = False  # Whether a scan of it may show a bar.
+        self.top: float | None = None  # Its largest eigenvalue, once that has been found.
 
     def cross(self, first: Indices, second: Indices) -> Floats:
         block = self.samples.products(first, second)
@@ -88,7 +94,16 @@ class SampleCovariance(Covariance):
         return self.weights * self.samples.multiply(self.weights * v)
 
     def _form(self, variables: Indices) -> Floats:
-        return self.cross(variables, variables)
+        """With many samples, what is held already is worth keeping."""
+        old = np.isin(variables, self.held, assume_unique=True)
+        if self.samples.m < 1000 or old.mean() < 0.5:
+            return self.cross(variables, variables)
+        block, places = np.empty((len(old), len(old))), np.searchsorted(self.held, variables[old])
+        block[np.ix_(old, old)] = gather(self._block, places, places)
+        border = self.cross(variables[~old], variables)
+        border[:, ~old] = (border[:, ~old] + border[:, ~old].T) / 2
+        block[~old], block[:, ~old] = border, border.T
+        return block
 
 
 def exceeds_total(explained: float, total: float) -> bool:

@@ -22,6 +22,8 @@ class Deflated:
         self.taken = 0.0  # The size of what the components so far took: as a rule, their variance.
         self._swelling = np.zeros(self.n)  # What Schur's steps moved of a given matrix's diagonal.
         self.loadings: list[Floats] = []
+        self.last_scan: object = None  # For whoever scans the matrix to keep between components.
+        self._images: list[Floats] = []  # Ax for each, which can cost a pass over the data.
 
     def deflate(self, x: Floats, variance: float) -> None:
         self.count += 1
@@ -105,7 +107,8 @@ class Deflated:
         return np.asarray(2e-15 * k * (sizes + self.taken * np.isin(variables, self.used)))
 
     def all_factors(self, source: GivenCovariance | SampleCovariance) -> tuple[Floats, Floats]:
-        return self._factors(np.arange(self.n), [source.multiply(x) for x in self.loadings])
+        self._images += [source.multiply(x) for x in self.loadings[len(self._images) :]]
+        return self._factors(np.arange(self.n), self._images)
 
     def _factors_from(self, block: Floats, variables: Indices) -> tuple[Floats, Floats]:
         rows = block[np.searchsorted(variables, self.used)]
@@ -113,17 +116,17 @@ class Deflated:
 
     def _factors(self, variables: Indices, images: list[Floats]) -> tuple[Floats, Floats]:
         """`left` and `right` on these variables, from each component's Ax on them."""
-        left = right = np.zeros((0, len(variables)))
-        for loadings, image in zip(self.loadings, images, strict=True):
-            x = loadings[variables]
-            y = image - (right @ x) @ left
+        terms = 2 if self.method in ("projection", "orthogonal") else 1
+        left, right = np.zeros((2, terms * len(images), len(variables)))
+        for number, (loadings, image) in enumerate(zip(self.loadings, images, strict=True)):
+            x, done = loadings[variables], terms * number
+            y = image - (right[:done] @ x) @ left[:done]
             variance = x @ y
-            if self.method in ("projection", "orthogonal"):  # (I - xx') A (I - xx')
-                y -= variance / 2 * x
-                more = [x, y], [y, x]
+            if terms == 2:  # (I - xx') A (I - xx')
+                left[done] = right[done + 1] = x
+                right[done] = left[done + 1] = y - variance / 2 * x
             elif self.method == "schur":  # A - A xx' A / x'Ax
-                more = [y / variance], [y]
+                left[done], right[done] = y / variance, y
             else:  # A - (x'Ax) xx'
-                more = [x], [variance * x]
-            left, right = np.vstack([left, *more[0]]), np.vstack([right, *more[1]])
+                left[done], right[done] = x, variance * x
         return left, right

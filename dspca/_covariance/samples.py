@@ -88,27 +88,34 @@ class Samples:
 
     def products(self, first: Indices, second: Indices) -> Floats:
         """The rows `first` and columns `second` of X'X."""
+        if not len(first) * len(second):
+            return np.zeros((len(first), len(second)))
         if self.sparse:
-            left, right = self._columns(first), self._columns(second)
-            total: Floats = (left.T @ right).toarray(order="C")
-            total -= np.outer(self.m * self.rest[first], self.rest[second])
-            return total
+            return self._sparse_products(first, second)
+        # Rows that need no shift are multiplied where they lie.
+        whole = second is first and len(first) == self.n and not self.shift.any()
+        whole = whole and self.data.dtype == np.float64 and self.data.flags.forc
+        whole = whole and self.m > 1000 and bool((np.diff(first) == 1).all())
 
         def multiply(rows: slice) -> Floats:
+            if whole:
+                return np.asarray(self.data[rows].T @ self.data[rows])
             left = self.columns(first, rows)
             return left.T @ (left if second is first else self.columns(second, rows))
 
         # A piece is large only where that saves adding up large blocks.
         width = max(len(first), len(second))
         step = max(PIECE // 4 // width, min(PIECE // width, 4 * width), 512)
+        step = max(step, min(10**10 // width**2, self.m // 8 + 1)) if whole else step
         pieces = [slice(start, start + step) for start in range(0, self.m, step)]
-        return functools.reduce(np.ndarray.__iadd__, ordered_map(multiply, pieces))
+        total: Floats = functools.reduce(np.ndarray.__iadd__, ordered_map(multiply, pieces))
+        return total - self.m * np.outer(self.rest, self.rest) if whole else total
 
     def weighted_sums(self, weights: Any) -> Floats:
         """X'W, for a matrix W with a row for each sample, which is sparse if X is."""
         everything = np.arange(self.n)
         if self.sparse:
-            sums = (self._columns(everything).T @ weights).toarray()
+            sums = (self.stored_columns(everything).T @ weights).toarray()
             return np.asarray(sums - np.outer(self.rest, weights.sum(axis=0)))
         parts = (self.columns(everything, rows).T @ weights[rows] for rows in self.pieces)
         return np.asarray(functools.reduce(np.add, parts))
@@ -116,10 +123,26 @@ class Samples:
     def columns(self, which: Indices, rows: slice = slice(None)) -> Floats:
         """Centred and dense."""
         if self.sparse:
-            return np.asarray(self._columns(which).toarray()[rows] - self.rest[which])
-        part = np.asarray(self.data[rows, which], dtype=np.float64)  # Indexing has copied it.
+            return np.asarray(self.stored_columns(which).toarray()[rows] - self.rest[which])
+        part = self.data[rows]
+        part = part.take(which, axis=1) if part.flags.c_contiguous else part[:, which]
+        part = np.asarray(part, dtype=np.float64)  # Indexing has copied it.
         part -= self.shift[which] + self.rest[which]
         return part
+
+    def _sparse_products(self, first: Indices, second: Indices) -> Floats:
+        from scipy.linalg.blas import dger
+        from scipy.sparse import csc_array
+
+        left = self.stored_columns(first)
+        right = left if second is first else self.stored_columns(second)
+        if second is first and 20 * left.nnz < self.m:  # Empty rows would be most of the work.
+            rows, places = np.unique(left.indices, return_inverse=True)
+            left = right = csc_array((left.data, places, left.indptr), (len(rows), len(first)))
+        # SciPy converts the second factor, so that should be the smaller.
+        total = (right.T @ left).toarray(order="F")
+        total = dger(-self.m, self.rest[second], self.rest[first], a=total, overwrite_a=True)
+        return np.asarray(total.T)
 
     def _moments(self, weights: Floats, shift: Floats) -> tuple[Floats, Floats, Floats]:
         sums, squares, norms = np.zeros(self.n), np.zeros(self.n), []
@@ -141,7 +164,7 @@ class Samples:
 
     def _guess_mean(self) -> Floats:
         """From some rows, for the columns stored in full. It is exact for a constant one."""
-        some = self.data[:: max(self.m * self.n // PIECE, self.m // 1000, 1)]
+        some = self.data[:: max(self.m * self.n // PIECE, self.m // 1000, min(self.m // 16, 4), 1)]
         full = np.ones(self.n, dtype=bool)
         if self.sparse:
             stored = (self.data.indptr[[piece.start, piece.stop]] for piece in self.pieces)
@@ -161,7 +184,8 @@ class Samples:
     def _by_column(self) -> Any:
         return self.data.tocsc()
 
-    def _columns(self, which: Indices) -> Any:
+    def stored_columns(self, which: Indices) -> Any:
+        """Of sparse data, less `shift` but not `rest`, as a new CSC matrix."""
         part = self._by_column[:, which].astype(np.float64)
         part.data -= np.repeat(self.shift[which], np.diff(part.indptr))
         return part

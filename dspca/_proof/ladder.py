@@ -125,13 +125,16 @@ class Ladder:
 
     def _next_rung(self, k: int, top: float, steepest: float) -> tuple[int, float, float]:
         """Its size and its threshold, and the slope of the line from there to the top."""
-        distances = np.arange(k - 1, 0, -1)
-        proved = (top - self.bounds[1:k]) / distances
-        provable = np.maximum(proved, STEEPNESS * (top - self.floors[1:k]) / distances)
-        slopes = np.minimum(proved, np.minimum.accumulate(provable[::-1])[::-1])
-        slope = min(float(slopes.max()), steepest)
+        bounds, floors = self.bounds[:k].tolist(), self.floors[:k].tolist()
+        slope, provable = -math.inf, math.inf
+        for size in range(k - 1, 0, -1):
+            proved = (top - bounds[size]) / (k - size)
+            provable = min(provable, max(proved, STEEPNESS * (top - floors[size]) / (k - size)))
+            slope = max(slope, min(proved, provable))
+        slope, size = min(slope, steepest), k
         # Rounded as the threshold is, so that a rung once proved is never asked for again.
-        size = int(np.flatnonzero(self.bounds[1:k] <= top - distances * (0.999 * slope))[-1]) + 2
+        while size > 2 and bounds[size - 1] > top - (k - size + 1) * (0.999 * slope):
+            size -= 1
         return size, top - (k - size) * slope, slope
 
     def _plant(

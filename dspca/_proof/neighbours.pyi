@@ -1,10 +1,26 @@
-from dspca._base.arrays import Counts, Floats, Mask
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dspca._base.arrays import Counts, Floats, Indices, Mask
 
 class Shortlists:
     def __init__(self, n: int, depth: int) -> None: ...
     def offer(self, tile: Floats, top: int, left: int) -> None: ...
+    def offer_singles(self, tile: NDArray[np.float32], top: int, left: int) -> None: ...
     def finish(self) -> tuple[Floats, Counts]: ...
 
+def list_sparse(
+    by_column: tuple[Any, Any, Any],
+    by_row: tuple[Any, Any, Any],
+    means: Floats,
+    order: Indices,
+    positive: bool,
+    first: int,
+    sizes: Floats,
+    partners: Counts,
+) -> None: ...
 def peel(
     sizes: Floats, partners: Counts, room: Floats, wanted: int, step: float
 ) -> tuple[Mask, Floats, Floats, int]: ...

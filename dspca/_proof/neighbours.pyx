@@ -3,7 +3,15 @@
 import numpy as np
 
 cimport cython
+from cython cimport floating
 from libc.math cimport fabs, nextafter, sqrt
+from libc.stdint cimport uint64_t
+
+
+cdef extern from "bars.h" nogil:
+    uint64_t doubles_over(const double* x, const double* bars, double bar, int n)
+    uint64_t singles_over(const float* x, const float* bars, float bar, int n)
+    int lowest_bit(uint64_t bits)
 
 
 cdef struct Link:
@@ -57,34 +65,24 @@ cdef class Shortlists:
 
     def offer(self, const double[:, ::1] tile, Py_ssize_t top, Py_ssize_t left):
         """A tile whose first entry is at (top, left), on the diagonal or above it."""
-        cdef Py_ssize_t i, j, strip
+        cdef double[::1] bars = np.empty(tile.shape[1])
         with nogil:
-            for i in range(tile.shape[0]):
-                if top == left:
-                    self.extend(top + i, &tile[i, 0], 1, left, i)
-                    if i + 1 < tile.shape[1]:
-                        self.extend(top + i, &tile[i, i + 1], 1, top + i + 1, len(tile) - i - 1)
-                else:
-                    self.extend(top + i, &tile[i, 0], 1, left, tile.shape[1])
-            for strip in range(0, tile.shape[0] * (top != left), 64):
-                for j in range(tile.shape[1]):
-                    self.extend(left + j, &tile[strip, j], tile.shape[1], top + strip,
-                                min(64, tile.shape[0] - strip))
+            take(self, &tile[0, 0], tile.shape[0], tile.shape[1], top, left, &bars[0])
 
-    cdef inline void extend(
-        self, Py_ssize_t i, const double* entries, Py_ssize_t stride, int first, Py_ssize_t n
-    ) noexcept nogil:
+    def offer_singles(self, const float[:, ::1] tile, Py_ssize_t top, Py_ssize_t left):
+        """The same in single precision, which all the other tiles must then be in."""
+        cdef float[::1] bars = np.empty(tile.shape[1], dtype=np.float32)
+        with nogil:
+            take(self, &tile[0, 0], tile.shape[0], tile.shape[1], top, left, &bars[0])
+
+    cdef inline void add(self, Py_ssize_t i, double size, int partner) noexcept nogil:
         cdef Link* links = &self.links[i, 0]
-        cdef Py_ssize_t j, count = self.counts[i], room = self.room
-        cdef double size, least = self.least[i]
-        for j in range(n):
-            size = fabs(entries[j * stride])
-            links[count].size, links[count].partner = size, first + j
-            count += size > least
-            if count == room:
-                arrange(links, count, self.depth, False)
-                count, least = self.depth, links[self.depth - 1].size
-        self.counts[i], self.least[i] = count, least
+        if size > self.least[i]:
+            links[self.counts[i]] = Link(size, partner)
+            self.counts[i] += 1
+            if self.counts[i] == self.room:
+                arrange(links, self.room, self.depth, False)
+                self.counts[i], self.least[i] = self.depth, links[self.depth - 1].size
 
     def finish(self):
         """The sizes, falling, and the partners. A variable with too few is its own, at size 0."""
@@ -100,6 +98,95 @@ cdef class Shortlists:
                         sizes[i, a] = self.links[i, a].size
                         partners[i, a] = self.links[i, a].partner
         return np.asarray(sizes), np.asarray(partners)
+
+
+cdef void take(
+    Shortlists lists, const floating* tile, Py_ssize_t height, Py_ssize_t width, Py_ssize_t top,
+    Py_ssize_t left, floating* bars
+) noexcept nogil:
+    """Above the diagonal few entries make either list, so they are sought a run at a time."""
+    cdef Py_ssize_t i, j, run
+    cdef const floating* row
+    cdef floating bar
+    cdef uint64_t over
+    for j in range(width):
+        bars[j] = <floating>lists.least[left + j]
+    for i in range(height):
+        row, bar = tile + i * width, <floating>lists.least[top + i]
+        if top == left:
+            extend(lists, top + i, row, left, i)
+            extend(lists, top + i, row + i + 1, left + i + 1, width - i - 1)
+            continue
+        for run in range(0, width, 64):
+            if floating is float:
+                over = singles_over(row + run, bars + run, bar, min(width - run, 64))
+            else:
+                over = doubles_over(row + run, bars + run, bar, min(width - run, 64))
+            while over:
+                j = run + lowest_bit(over)
+                over &= over - 1
+                lists.add(top + i, fabs(row[j]), left + j)
+                lists.add(left + j, fabs(row[j]), top + i)
+                bars[j] = <floating>lists.least[left + j]
+
+
+cdef inline void extend(
+    Shortlists lists, Py_ssize_t i, const floating* entries, int first, Py_ssize_t n
+) noexcept nogil:
+    cdef Link* links = &lists.links[i, 0]
+    cdef Py_ssize_t j, count = lists.counts[i], room = lists.room
+    cdef double size, least = lists.least[i]
+    for j in range(n):
+        size = fabs(entries[j])
+        links[count].size, links[count].partner = size, first + j
+        count += size > least
+        if count == room:
+            arrange(links, count, lists.depth, False)
+            count, least = lists.depth, links[lists.depth - 1].size
+    lists.counts[i], lists.least[i] = count, least
+
+
+def list_sparse(
+    by_column, by_row, const double[::1] means, const Py_ssize_t[::1] order, bint positive,
+    Py_ssize_t first, double[:, ::1] sizes, int[:, ::1] partners
+):
+    """Fill in the lists from variable `first` on, for the matrix X'X - means means'.
+
+    X is given by its CSC and its CSR arrays. Columns that never meet have only the second term, so
+    the largest of those come first in `order`, which is by falling |means|.
+    """
+    cdef const double[::1] column_values = by_column[0], row_values = by_row[0]
+    cdef const int[::1] rows = by_column[1], columns = by_row[1]
+    cdef const Py_ssize_t[::1] column_starts = by_column[2], row_starts = by_row[2]
+    cdef Py_ssize_t i, a, b, j, met, count, n = means.shape[0], depth = sizes.shape[1]
+    cdef Link[::1] links = np.empty(n + 1, np.dtype("f8, i4", align=True))
+    cdef int[::1] places = np.zeros(n, dtype=np.intc)  # In `links`, counting from 1.
+    cdef double size
+    with nogil:
+        for i in range(first, first + sizes.shape[0]):
+            links[0], places[i], met = Link(0, i), 1, 1
+            for a in range(column_starts[i], column_starts[i + 1]):
+                for b in range(row_starts[rows[a]], row_starts[rows[a] + 1]):
+                    j = columns[b]
+                    if not places[j]:
+                        links[met] = Link(-means[i] * means[j], j)
+                        met += 1
+                        places[j] = met
+                    links[places[j] - 1].size += column_values[a] * row_values[b]
+            count, links[0].size = met, 0
+            for a in range(n):
+                if count == met + depth:
+                    break
+                if not places[order[a]]:
+                    links[count] = Link(fabs(means[i] * means[order[a]]), order[a])
+                    count += 1
+            for a in range(met):
+                size, places[links[a].partner] = links[a].size, 0
+                links[a].size = max(size, 0.0) if positive else fabs(size)
+            arrange(&links[0], count, min(depth, count), True)
+            for a in range(depth):
+                sizes[i - first, a] = links[a].size if a < count else 0
+                partners[i - first, a] = links[a].partner if a < count else i
 
 
 def peel(

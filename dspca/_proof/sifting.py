@@ -46,7 +46,7 @@ def sift(judge: Judge, size: int, below: float, crew: Crew, budget: Budget) -> b
             return True
         if tree is None or planted is not M:
             budget.spent += 20 * M.size
-            neighbours = Neighbours(len(M), min(2 * size, len(M) - 1), [(0, 0, M)])
+            neighbours = Neighbours.of(len(M), min(2 * size, len(M) - 1), [(0, 0, M)])
             room = threshold - diagonal
             left, sums, edges, _ = peel(neighbours.sizes, neighbours.partners, room, size - 1, step)
             if len(variables := left.nonzero()[0]) < size:

@@ -49,8 +49,8 @@ class Crew:
                     number, node = waiting.pop()
                 outcomes[number] = explore(self._explorers[member], node)
 
-        helpers = []
-        for member in range(1, min(len(nodes), core_count(), _MEMORY // (32 * n * n))):
+        helpers, cores = [], core_count() if len(nodes) > 1 else 1
+        for member in range(1, min(len(nodes), cores, _MEMORY // (32 * n * n))):
             self._executor = self._executor or thread_pool()
             helpers.append(self._executor.submit(serve, member))
         try:

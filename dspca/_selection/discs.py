@@ -19,7 +19,7 @@ _TILE = 1024
 
 
 def discs_of_matrix(A: Floats, k: int) -> Floats:
-    return A.diagonal() + Neighbours(len(A), min(k - 1, _DEPTH), [(0, 0, A)]).radii(k)
+    return A.diagonal() + Neighbours.of(len(A), min(k - 1, _DEPTH), [(0, 0, A)]).radii(k)
 
 
 def can_scan(samples: Samples, n: int) -> bool:
@@ -41,7 +41,7 @@ def scan(operator: Operator, variables: Indices) -> Iterator[Tile]:
 def discs_by_scan(operator: Operator, k: int) -> Floats:
     """Removed variables get -inf."""
     variables = operator.available.nonzero()[0]
-    neighbours = Neighbours(len(variables), min(k - 1, _DEPTH), scan(operator, variables))
+    neighbours = Neighbours.of(len(variables), min(k - 1, _DEPTH), scan(operator, variables))
     discs = np.full(len(operator.available), -np.inf)
     discs[variables] = operator.variances[variables] + neighbours.radii(k)
     return discs

@@ -33,7 +33,11 @@ def fit_on_pools(
         held = len(pool.variables)
         needed = held + _rivals(climber, bounds)
         too_many = needed > source.limit and held >= source.limit / 8
-        if too_many and isinstance(source, SampleCovariance) and can_scan(source.samples, matrix.n):
+        if (
+            too_many
+            and isinstance(source, SampleCovariance)
+            and (discs is not None or can_scan(source.samples, matrix.n))
+        ):
             operator = Operator(source, matrix)
             discs = discs_by_scan(operator, k) if discs is None else discs
             return _fit_by_discs(operator, discs, k, pool.loadings(climber.x), tol)

@@ -1,4 +1,6 @@
-from dspca._base.arrays import Floats
+from dspca._base.arrays import Floats, Indices
+
+def leading_values(A: Floats, x: Floats, order: Indices) -> Floats: ...
 
 class Search:
     def __init__(self, A: Floats, k: int) -> None: ...

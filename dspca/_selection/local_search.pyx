@@ -13,6 +13,22 @@ cdef enum:
     SWAPS_TRIED = 4
 
 
+def leading_values(const double[:, ::1] A, const double[::1] x, const Py_ssize_t[::1] order):
+    """The variance that x explains when it is cut to the first one, two, ... of these entries."""
+    cdef Py_ssize_t a, b, i
+    cdef double total = 0, squares = 0, link
+    values = np.empty(order.shape[0])
+    cdef double[::1] out = values
+    for a in range(order.shape[0]):
+        i, link = order[a], 0
+        for b in range(a):
+            link += A[i, order[b]] * x[order[b]]
+        total += (2 * link + A[i, i] * x[i]) * x[i]
+        squares += x[i] * x[i]
+        out[a] = total / squares
+    return values
+
+
 cdef class Search:
     """Truncated power steps, then swaps of one variable, each followed by an exact refit."""
 

@@ -38,7 +38,10 @@ def fit_by_products(
     if k < usable.sum():
         if random is not None and k > 1:
             # The samples are not deflated, so the steps must be safe for the whole covariance.
-            top = Operator(operator.source).top.value if len(operator.left) else value
+            source = operator.source
+            if source.top is None:
+                source.top = Operator(source).top.value if operator.deflated.count else value
+            top = source.top if len(operator.left) else value
             convex = Convex(operator, top, 2 * top, x, random)
             convex.aim_at(k, tol, 100)
             x = convex.pull()

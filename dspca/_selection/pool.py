@@ -3,14 +3,28 @@
 import numpy as np
 
 from dspca._base.arrays import Floats, Indices
-from dspca._base.vectors import orient
-from dspca._covariance.blocks import Covariance
+from dspca._base.vectors import largest, orient
+from dspca._covariance.blocks import Covariance, SampleCovariance
 from dspca._covariance.deflation import Deflated
 
 
 def first_size(source: Covariance, k: int) -> int:
     """How many of the most variable to begin with."""
-    return len(source.variances) if source.whole else min(max(200, 2 * k), source.limit)
+    return (
+        len(source.variances)
+        if source.whole
+        else min(max(source.first_pool(), 2 * k), source.limit)
+    )
+
+
+def likely_size(source: Covariance, k: int) -> int:
+    """With many samples each pool costs a pass, so begin with all that a proof will need."""
+    if not isinstance(source, SampleCovariance) or source.samples.m < 5000 or k == 1:
+        return 0
+    variances = source.variances
+    rivals = int(np.count_nonzero(variances > variances[largest(variances, k)[-1]] / 2))
+    rivals = len(variances) if rivals > 0.8 * len(variances) else rivals
+    return rivals if rivals <= source.limit else 0
 
 
 class Pool:

@@ -11,7 +11,7 @@ from dspca._proof.budget import Budget
 from dspca._proof.ladder import SLACK, Ladder
 from dspca._proof.tree import Crew
 from dspca._selection.component import Component
-from dspca._selection.pool import first_size
+from dspca._selection.pool import first_size, likely_size
 from dspca._selection.records import Records
 from dspca._selection.spectral_bounds import proved_top
 from dspca._selection.surveyed_pool import SurveyedPool, largest_size
@@ -24,7 +24,8 @@ class Prover:
 
     def __init__(self, matrix: Deflated, most: int, crew: Crew, positive: bool = False) -> None:
         self.matrix, self.most, self.crew, self.positive = matrix, most, crew, positive
-        self.pool = SurveyedPool(matrix, first_size(matrix.source, most), most, positive)
+        size = max(first_size(matrix.source, most), likely_size(matrix.source, most))
+        self.pool = SurveyedPool(matrix, size, most, positive)
         self.records = Records(self.pool.survey, most)
         self.ladder = self._new_ladder(np.full(most + 1, math.inf))
         self._cover(most)

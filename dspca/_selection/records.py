@@ -10,7 +10,7 @@ from dspca._linalg.dense import gather
 from dspca._linalg.spectrum import top_eigenpairs
 from dspca._proof.survey import Survey
 from dspca._selection.climbing import Climber
-from dspca._selection.local_search import QuickSearch
+from dspca._selection.local_search import QuickSearch, leading_values
 
 _FIRST_STARTS = 3
 
@@ -21,7 +21,7 @@ class Records:
     def __init__(self, survey: Survey, most: int) -> None:
         self.survey, self.values = survey, np.full(most + 1, -math.inf)
         self.sought: set[int] = set()  # The sizes whose components are wanted.
-        self._counts = np.zeros(most + 1, dtype=int)
+        self._counts = [0] * (most + 1)
         self._sets: dict[int, tuple[Indices, Floats]] = {}
 
     def best(self, size: int) -> tuple[Indices, Floats]:
@@ -98,23 +98,25 @@ class Records:
 
     def around(self, variables: Indices, x: Floats, size: int) -> Indices:
         """These variables, and those that pull hardest on x."""
-        neighbours, diagonal = self.survey.neighbours, self.survey.diagonal
-        links = neighbours.sizes[variables] * np.abs(x)[:, None]
-        pull = np.bincount(neighbours.partners[variables].ravel(), links.ravel(), len(diagonal))
-        chosen = np.zeros(len(diagonal), dtype=bool)
-        chosen[variables] = chosen[largest(np.asarray(pull, float), 3 * size + 30)] = True
-        return chosen.nonzero()[0]
+        neighbours, n = self.survey.neighbours, len(self.survey.diagonal)
+        links = (neighbours.sizes[variables] * np.abs(x)[:, None]).ravel()
+        partners, count = neighbours.partners[variables].ravel(), 3 * size + 30
+        if n <= 5000:
+            near = largest(np.asarray(np.bincount(partners, links, n), float), count)
+        else:  # Nothing is to cost a pass over them all.
+            listed, places = np.unique(partners.astype(np.intp), return_inverse=True)
+            near = listed[largest(np.asarray(np.bincount(places, links), float), count)]
+        return np.array(sorted({*variables.tolist(), *near.tolist()}), dtype=np.intp)
 
     def _note(self, variables: Indices, x: Floats, A: Floats) -> None:
         """Its r largest loadings give a value for r variables."""
         order = largest(np.abs(x), len(x))
-        variables, x, A = variables[order], x[order], gather(A, order, order)
-        leading = (A * x).cumsum(axis=1).diagonal()  # Each row's sum as far as the diagonal.
-        values = ((2 * leading - A.diagonal() * x) * x).cumsum() / (x * x).cumsum()
-        counts = np.minimum(np.arange(len(self.values)), len(x))
-        values = values[counts - 1]
-        # On a tie the first stays, unless this has more of the variables that were asked for.
-        margins = 1e-13 * np.abs(values) * np.where(counts > self._counts, 1, -1)
-        better = (values + margins > self.values)[1:].nonzero()[0] + 1
-        self.values[better], self._counts[better] = values[better], counts[better]
-        self._sets.update({size: (variables[:size], x[:size]) for size in better.tolist()})
+        values = leading_values(A, np.ascontiguousarray(x), order).tolist()
+        variables, x = variables[order], x[order]
+        for size, best in enumerate(self.values.tolist()[1:], 1):
+            count = min(size, len(values))
+            value = values[count - 1]
+            # On a tie the first stays, unless this has more of the variables that were asked for.
+            if value + (1e-13 if count > self._counts[size] else -1e-13) * abs(value) > best:
+                self.values[size], self._counts[size] = value, count
+                self._sets[size] = variables[:size], x[:size]

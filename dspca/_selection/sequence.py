@@ -1,11 +1,13 @@
 """Several components in turn, written out as a result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 
 import numpy as np
 
 from dspca import _inputs as check
 from dspca._base.convergence import warn_unconverged
+from dspca._base.progress import ticking
 from dspca._base.results import PathResult, SequenceResult
 from dspca._base.vectors import features
 from dspca._covariance.blocks import (
@@ -102,18 +104,29 @@ def fit_path(matrix: Deflated, sizes: list[int], options: Options) -> list[Compo
     return found
 
 
+def watched(
+    source: Covariance, count: int, options: Options
+) -> AbstractContextManager[Callable[[], object]]:
+    """A bar for so many fits. Scans and proofs show their own under it."""
+    if isinstance(source, SampleCovariance):
+        source.progress = options.progress
+    return ticking(count, options.progress, desc="fitting", unit=" fits")
+
+
 def fit_in_turn(
     source: Covariance, sizes: list[int], deflation: Deflation, options: Options
 ) -> list[Component]:
     matrix, found = Deflated(source, deflation), []
-    for number, k in enumerate(sizes, 1):
-        found += fit_path(matrix, [k], options)
-        if not found[-1].x.any():
-            raise ValueError(
-                f"no loadings of k = {k} variables were found for component {number} that are "
-                "orthogonal to the earlier ones; raise k, or lower n_components"
-            )
-        matrix.deflate(found[-1].x, found[-1].variance)
+    with watched(source, len(sizes), options) as done:
+        for number, k in enumerate(sizes, 1):
+            found += fit_path(matrix, [k], options)
+            if not found[-1].x.any():
+                raise ValueError(
+                    f"no loadings of k = {k} variables were found for component {number} that are "
+                    "orthogonal to the earlier ones; raise k, or lower n_components"
+                )
+            matrix.deflate(found[-1].x, found[-1].variance)
+            done()
     return found
 
 

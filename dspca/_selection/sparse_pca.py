@@ -35,6 +35,7 @@ from dspca._selection.sequence import (
     fit_path,
     plan,
     warn_if_unconverged,
+    watched,
 )
 from dspca._selection.validation import USUAL_EFFORT, USUAL_RANGE, Validation, warn_of_doubts
 
@@ -273,7 +274,9 @@ def sparse_pca_path(
         n = len(dataset.names)
         sizes = cardinalities(range(1, min(n, 20) + 1) if k is None else k, n)
         rising = sorted(set(sizes))
-        path = fit_path(Deflated(dataset.source, "remove"), rising, options)
+        with watched(dataset.source, 1, options) as done:
+            path = fit_path(Deflated(dataset.source, "remove"), rising, options)
+            done()
     found = dict(zip(rising, path, strict=True))
     result = describe(dataset.source, sizes, [found[size] for size in sizes], dataset.names)
     _warn_if_indefinite(result["variance"].max(), result["total_variance"])

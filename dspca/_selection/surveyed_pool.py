@@ -1,7 +1,6 @@
 """A pool as the proof needs it: surveyed, and formed in full only where that is the cheaper way."""
 
 import math
-from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -12,14 +11,14 @@ from dspca._covariance.blocks import SampleCovariance
 from dspca._covariance.deflation import Deflated
 from dspca._covariance.operator import Operator
 from dspca._linalg.dense import gather
-from dspca._proof.survey import Neighbours, Survey, Tile
-from dspca._selection.discs import can_scan, scan
+from dspca._proof.survey import Neighbours, Survey
 from dspca._selection.restrictions import positive_part
+from dspca._selection.scanning import can_survey, scanned, usable_scan
 
 
 def largest_size(matrix: Deflated) -> int:
     source = matrix.source
-    if isinstance(source, SampleCovariance) and can_scan(source.samples, matrix.n):
+    if isinstance(source, SampleCovariance) and can_survey(matrix, source):
         return matrix.n
     return source.limit
 
@@ -33,31 +32,35 @@ class SurveyedPool:
 
     def __init__(self, matrix: Deflated, size: int, most: int, positive: bool) -> None:
         source = matrix.source
+        depth = min(most + min(most, 30), 256)
+        if last := usable_scan(matrix, size, depth):
+            size, variables = last.size, last.variables
+        else:
+            chosen = largest(np.where(matrix.available, source.variances, -math.inf), size)
+            wanted = np.zeros(matrix.n, dtype=bool)
+            wanted[chosen] = wanted[matrix.used] = True
+            variables = wanted.nonzero()[0]
         self.matrix, self.size, self.most = matrix, size, most
-        chosen = largest(np.where(matrix.available, source.variances, -math.inf), size)
-        variables = np.union1d(chosen, matrix.used)
         self.variables = variables = variables[matrix.available[variables]]
-        n = len(variables)
-        depth = min(n - 1, most + min(most, 30), 256)
+        n, depth = len(variables), min(len(variables) - 1, depth)
         if isinstance(source, SampleCovariance) and _is_better_scanned(source, size):
             operator = Operator(source, matrix)
             variances = operator.variances[variables]
-            tiles: Iterable[Tile] = scan(operator, variables)
+            neighbours = scanned(operator, last, size, variables, depth, positive)
             block, limit = partial(_form, operator, variables), source.limit
         else:
             A = matrix.block(variables)
-            variances, tiles = A.diagonal(), [(0, 0, A)]
+            variances = A.diagonal()
+            neighbours = Neighbours.of(n, depth, [(0, 0, np.maximum(A, 0) if positive else A)])
             block, limit = partial(_cut, A), n
-        if positive:
-            tiles = ((top, left, np.maximum(tile, 0)) for top, left, tile in tiles)
-        self._block, neighbours = block, Neighbours(n, depth, tiles)
+        self._block = block
         diagonal = variances + matrix.rounding(variables, most)
         surveyed = (lambda places: positive_part(block(places))) if positive else block
         self.survey = Survey(diagonal, neighbours, surveyed, limit)
         outside = matrix.outside_variances(variances)
         outside[variables] = 0
         self.outside = np.sort(outside[outside > 0])[::-1] * (1 + 1e-12)
-        largest_entry = float(max(np.abs(variances).max(), neighbours.sizes.max()))
+        largest_entry = float(max(np.abs(variances).max(), neighbours.sizes[:, 0].max()))
         self.is_empty = not len(self.outside) and matrix.is_spent(
             variables, variances, largest_entry
         )
@@ -86,7 +89,7 @@ class SurveyedPool:
 def _is_better_scanned(source: SampleCovariance, size: int) -> bool:
     """With few samples, a block is formed about as fast as it could be fetched."""
     few = source.samples.m <= 300 and not source.samples.sparse
-    return size > source.limit or (few and size > 1024)
+    return size > source.limit or (few and size > 600)
 
 
 def _form(operator: Operator, variables: Indices, places: Indices) -> Floats:

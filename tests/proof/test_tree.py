@@ -15,7 +15,7 @@ from dspca._proof.survey import Neighbours
 def search(A, size, threshold, step, random):
     """The first set that reaches the threshold, or None."""
     room, depth = threshold - A.diagonal(), random.integers(1, len(A))
-    neighbours = Neighbours(len(A), depth, [(0, 0, A)])
+    neighbours = Neighbours.of(len(A), depth, [(0, 0, A)])
     left, sums, edges, _ = peel(neighbours.sizes, neighbours.partners, room, size - 1, step)
     if left.sum() < size:
         return None
