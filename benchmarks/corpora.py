@@ -1,11 +1,13 @@
 """corpus_spca against merely reading the file. The largest file takes 11 GB of disk."""
 
 import shutil
+import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
 
 from inputs import docword, newspaper, write_corpus
+from proofs import proved
 from scipy.io import mmread
 from timing import best_times, fact, peak_megabytes, row
 
@@ -17,8 +19,10 @@ def memory(path):
 
 
 def against_reading(name, path):
-    ours, theirs = best_times(partial(dspca.corpus_spca, path), partial(mmread, path))
-    row(f"`corpus_spca`, {name}", ours, "`mmread`", theirs, "0.5, aiming at 1")
+    ours, theirs = best_times(
+        partial(proved, dspca.corpus_spca, path), partial(mmread, path), repeats=3
+    )
+    row(f"`corpus_spca`, {name}", ours, "`mmread`", theirs, 1.33)
     result = dspca.corpus_spca(path)
     fact(
         "its words kept, passes and memory",
@@ -28,11 +32,22 @@ def against_reading(name, path):
     return ours, result
 
 
+def against_inflating(path):
+    subprocess.run(["gzip", "--keep", path], check=True)
+    packed = f"{path}.gz"
+    inflate = partial(
+        subprocess.run, ["gzip", "-dc", packed], stdout=subprocess.DEVNULL, check=True
+    )
+    ours, theirs = best_times(partial(proved, dspca.corpus_spca, packed), inflate, repeats=3)
+    row("the same from gzip", ours, "`gzip -dc`", theirs, 0.77)
+
+
 def run():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "corpus.mtx")
         write_corpus(path, *docword("20newsgroups"), times=14)
         against_reading("20newsgroups x 14", path)
+        against_inflating(path)
 
         entries, shape, topics = newspaper()
         write_corpus(path, entries, shape, times=1)

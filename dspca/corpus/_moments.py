@@ -1,21 +1,42 @@
-"""A corpus's covariance: one pass for the variances, and another for each set of kept words."""
+"""A corpus's covariance: a pass for the variances, and one for each set of words not guessed."""
+
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from dspca._base.arrays import Floats, Indices
+from dspca._base.memory import require_matrices
 from dspca._base.vectors import largest
 from dspca._covariance.blocks import Covariance
-from dspca.corpus._passes import Passes
 from dspca.corpus._pieces import Task
+
+
+class Sums(Protocol):
+    words: int
+    documents: float
+
+    def total(self, task: Task) -> Floats: ...
+
+
+class Guess(NamedTuple):
+    """How many words will be needed, and some to gather the products of in the first pass."""
+
+    needed: int = 0
+    words: Indices | None = None
 
 
 class CorpusCovariance(Covariance):
     """`wanted` is the number of words in all the components together."""
 
-    def __init__(self, passes: Passes, weighting: str, wanted: int, limit: int) -> None:
+    def __init__(self, passes: Sums, weighting: str, wanted: int, limit: int, guess: Guess) -> None:
         self.passes, self.weighting, self.wanted = passes, weighting, wanted
-        self.corpus = corpus = passes.corpus
-        self.mean, squares = passes.total(Task(weighting, corpus.words)).T / corpus.documents
+        self.most_asked = 0  # The most variable words that any block has reached into.
+        self._needed, kept = guess
+        self._guessed = kept is not None
+        require_matrices(5, 0 if kept is None else len(kept))
+        sums = passes.total(Task(weighting, passes.words, kept, with_words=True)).ravel()
+        products, sums = np.split(sums, [len(sums) - 2 * passes.words])
+        self.mean, squares = sums.reshape(-1, 2).T / passes.documents
         variances = squares - self.mean**2
         super().__init__(np.where(variances > 1e-13 * squares, variances, 0), limit)
         cancelled = squares > 1e9 * max(self.variances.max(), 1e-3)
@@ -24,23 +45,41 @@ class CorpusCovariance(Covariance):
                 f"the weights of word {cancelled.argmax() + 1} (counting from 1) are so large and "
                 "so alike that streamed sums lose their variance; give the matrix to sparse_pca"
             )
+        if kept is not None:
+            self.held, self._block = kept, self._centred(products.reshape(len(kept), -1), kept)
+
+    def block(self, variables: Indices) -> Floats:
+        faintest = self.variances[variables].min(initial=np.inf)
+        self.most_asked = max(self.most_asked, int((self.variances >= faintest).sum()))
+        return super().block(variables)
+
+    def first_pool(self) -> int:
+        """No more than a guess got right, so that a word which is not needed costs no pass."""
+        usual = super().first_pool()
+        held = np.isin(largest(self.variances, usual + self.wanted), self.held)
+        return usual if held.all() or not self._guessed else int(held.argmin()) - self.wanted
 
     def affordable(self) -> int:
-        return min(len(self.held) - self.wanted, self.limit)
+        return min(max(len(self.held), self._likely()) - self.wanted, self.limit)
+
+    def _likely(self) -> int:
+        last = self.variances[largest(self.variances, self.wanted)[-1]]
+        return min(int(np.count_nonzero(self.variances > last / 7)), 1000)
 
     def _plan(self, variables: Indices) -> Indices:
         """A pass is dear, so take as well the words that later components will probably need."""
-        order = largest(self.variances, self.limit + self.wanted)
-        last = self.variances[order[min(self.wanted, len(order)) - 1]]
-        likely = min(int(np.count_nonzero(self.variances > last / 7)), 1000)
-        size = min(
-            max(likely, len(variables) + self.wanted, 2 * len(self.held)), self.limit + self.wanted
+        size = max(
+            self._likely(), max(len(variables), self._needed) + self.wanted, 2 * len(self.held)
         )
-        return np.union1d(np.union1d(variables, self.held), order[:size])
+        chosen = largest(self.variances, min(size, self.limit + self.wanted))
+        return np.union1d(np.union1d(variables, self.held), chosen)
 
     def _form(self, variables: Indices) -> Floats:
-        products = self.passes.total(Task(self.weighting, self.corpus.words, variables))
-        block = (products + products.T) / self.corpus.documents
+        task = Task(self.weighting, self.passes.words, variables)
+        return self._centred(self.passes.total(task), variables)
+
+    def _centred(self, products: Floats, variables: Indices) -> Floats:
+        block: Floats = (products + products.T) / self.passes.documents
         block -= np.outer(self.mean[variables], self.mean[variables])
         varies = self.variances[variables] > 0
         block *= np.outer(varies, varies)

@@ -31,7 +31,8 @@ class Passes:
         self, corpus: Corpus, executor: Executor | None, progress: bool | None, stack: ExitStack
     ) -> None:
         self.corpus, self.executor, self.progress, self._stack = corpus, executor, progress, stack
-        self.count = 0
+        self.count, self.words = 0, corpus.words
+        self.documents: float = corpus.documents
         self._piles: dict[int, Piles] = {}
         for number, shard in enumerate(corpus.shards):
             if not shard.may_be_in_order:

@@ -23,16 +23,22 @@ LONGEST_LINE = 2**16
 
 @dataclass(frozen=True)
 class Task:
-    """What to sum: every word's weights, or else the products of the `kept` words' weights."""
+    """What to sum: every word's weights, the products of the `kept` words' weights, or both."""
 
     weighting: str
     words: int
     kept: Indices | None = None
+    with_words: bool = False
+
+    @property
+    def piece_bytes(self) -> int:
+        """Each piece has a table of its own, which must not cost more than its text."""
+        return PIECE_BYTES * (1 if self.kept is None else min(len(self.kept) ** 2 // 10**6 + 1, 4))
 
     def tally(self) -> WordTally | PairTally:
         if self.kept is None:
             return WordTally(self.weighting, self.words)
-        return PairTally(self.weighting, self.words, self.kept)
+        return PairTally(self.weighting, self.words, self.kept, self.with_words)
 
 
 @dataclass
@@ -126,7 +132,7 @@ def run(numbered: tuple[int, Piece]) -> tuple[int, Outcome]:
 
 
 def split_matrix(task: Task, matrix: Any) -> Iterator[Piece]:
-    marks = np.arange(0, max(matrix.nnz, 1), PIECE_BYTES // 12)
+    marks = np.arange(0, max(matrix.nnz, 1), task.piece_bytes // 12)
     cuts = np.unique([*np.searchsorted(matrix.indptr, marks), matrix.shape[0]])
     for first, last in itertools.pairwise(cuts):
         yield MatrixPiece(task, matrix[first:last])
@@ -136,13 +142,28 @@ def split_file(task: Task, shard: Shard, local: bool) -> Iterator[Piece]:
     """A stream cannot be entered midway: local threads share its text, or one worker reads it."""
     if shard.start is not None:
         end = max(shard.header.source.path.stat().st_size, shard.start + 1)
-        for start in range(shard.start, end, PIECE_BYTES):
-            yield FilePiece(task, shard, span=range(start, min(start + PIECE_BYTES, end)))
+        for start in range(shard.start, end, task.piece_bytes):
+            yield FilePiece(task, shard, span=range(start, min(start + task.piece_bytes, end)))
     elif local:
-        for text in _stream(shard, PIECE_BYTES // 2):
+        for text in _stream(shard, task.piece_bytes // 2):
             yield FilePiece(task, shard, text=text)
     else:
         yield FilePiece(task, shard)
+
+
+def sample_of(shard: Shard, share: float) -> bytes:
+    """About this share of the lines: from all over a file, or from the start of a stream."""
+    if shard.start is None:
+        return next(_stream(shard, int(share * shard.header.entries * 13) + 1))
+    path, parts = shard.header.source.path, []
+    size = path.stat().st_size - shard.start
+    count = min(int(share * size) // 2**16 + 1, 256)
+    with path.open("rb") as file:
+        for number in range(count):
+            file.seek(shard.start + number * size // count)
+            text = file.read(int(share * size / count))
+            parts.append(text[text.find(b"\n") + 1 : text.rfind(b"\n") + 1])
+    return b"".join(parts)
 
 
 def _stream(shard: Shard, size: int) -> Iterator[bytes]:

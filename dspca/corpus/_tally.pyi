@@ -11,4 +11,6 @@ class WordTally(Tally):
 
 class PairTally(Tally):
     sums: Floats
-    def __init__(self, weighting: str, words: int, kept: Indices) -> None: ...
+    def __init__(
+        self, weighting: str, words: int, kept: Indices, with_words: bool = False
+    ) -> None: ...

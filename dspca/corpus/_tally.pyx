@@ -8,9 +8,6 @@ from libc.math cimport log1p
 cdef enum:
     LOG, COUNT, BINARY
 
-cdef enum:
-    BATCH = 24000
-
 WEIGHTINGS = ("log", "count", "binary")
 
 
@@ -50,9 +47,9 @@ cdef class WordTally(Tally):
     cdef double[:, ::1] table
     cdef readonly object sums
 
-    def __init__(self, str weighting, Py_ssize_t words):
+    def __init__(self, str weighting, Py_ssize_t words, room=None):
         super().__init__(weighting)
-        self.table = self.sums = np.zeros((words, 2))
+        self.table = self.sums = np.zeros((words, 2)) if room is None else room.reshape(words, 2)
 
     cdef void add(self, Py_ssize_t size, const int* words, const double* counts) noexcept nogil:
         cdef Py_ssize_t i
@@ -69,31 +66,43 @@ cdef class PairTally(Tally):
 
     Documents wait in a batch, where each word's entries are chained. The batch is added a word at
     a time, so that the one row of the table that it needs stays in the nearest cache.
+    `with_words` makes `sums` flat, with a WordTally's after the products.
     """
 
-    cdef Py_ssize_t waiting
+    cdef Py_ssize_t waiting, batch
     cdef double[:, ::1] table
     cdef int[::1] place, latest, present, earlier, ends
     cdef double[::1] weights
+    cdef WordTally words
+    cdef object total
 
-    def __init__(self, str weighting, Py_ssize_t words, kept):
+    def __init__(self, str weighting, Py_ssize_t words, kept, bint with_words=False):
         super().__init__(weighting)
         place = np.full(words, -1, dtype=np.intc)
         place[kept] = np.arange(len(kept))
         self.place = place
         self.latest = np.full(len(kept), -1, dtype=np.intc)
-        self.present, self.earlier, self.ends = np.empty((3, BATCH + len(kept) + 1), dtype=np.intc)
-        self.weights = np.empty(BATCH + len(kept) + 1)
-        self.table = np.zeros((len(kept), len(kept)))
+        # A batch should stay in the cache, but must be worth a sweep of the table.
+        self.batch = max(24000, 40 * len(kept))
+        room = self.batch + len(kept) + 1
+        self.present, self.earlier, self.ends = np.empty((3, room), dtype=np.intc)
+        self.weights = np.empty(room)
+        pairs = len(kept) ** 2
+        total = np.zeros(pairs + 2 * words * with_words)
+        self.table = square = total[:pairs].reshape(len(kept), len(kept))
+        self.total = total if with_words else square
+        self.words = WordTally(weighting, words, total[pairs:]) if with_words else None
 
     @property
     def sums(self):
         with nogil:
             self.flush()
-        return np.asarray(self.table)
+        return self.total
 
     cdef void add(self, Py_ssize_t size, const int* words, const double* counts) noexcept nogil:
         cdef Py_ssize_t a, end = self.waiting
+        if self.words is not None:
+            self.words.add(size, words, counts)
         for a in range(size):  # Without a branch, which could not be predicted.
             self.present[end], self.weights[end] = self.place[words[a]], counts[a]
             end += self.present[end] >= 0
@@ -102,7 +111,7 @@ cdef class PairTally(Tally):
             self.earlier[a] = self.latest[self.present[a]]
             self.latest[self.present[a]] = a
         self.waiting = end
-        if end >= BATCH:
+        if end >= self.batch:
             self.flush()
 
     cdef void flush(self) noexcept nogil:

@@ -31,6 +31,7 @@ from dspca._inputs.types import (
 from dspca._selection.options import Options
 from dspca._selection.sequence import fit_components, plan, warn_if_unconverged
 from dspca.corpus._corpus import Corpus
+from dspca.corpus._guessing import guess_words
 from dspca.corpus._moments import CorpusCovariance
 from dspca.corpus._passes import Passes
 from dspca.corpus._vocabulary import Vocabulary
@@ -54,10 +55,10 @@ def corpus_spca(
     effort: Real = 1,
     transpose: Flag = False,
 ) -> CorpusResult:
-    """Find topics of exactly k words in a corpus of any length, in about two passes over it.
+    """Find topics of exactly k words in a corpus of any length, in one or two passes over it.
 
-    The first pass finds every word's variance, and the second the covariance of the words that
-    vary enough to matter. It reads again if a later component turns out to need more.
+    A pass finds every word's variance, and the covariance of the words that vary enough to matter.
+    In a large file those are guessed from a sample. Otherwise, or if that fails, it reads again.
 
     Parameters
     ----------
@@ -131,8 +132,9 @@ def corpus_spca(
         if max(sizes) > limit:
             raise ValueError(f"k = {max(sizes)} is more than max_words = {limit}; raise that")
         passes = Passes(corpus, executor, options.progress, stack)
-        covariance = CorpusCovariance(passes, weighting, sum(sizes), limit)
         with serial_blas():
+            guess = guess_words(corpus, weighting, sizes, deflation, limit, options)
+            covariance = CorpusCovariance(passes, weighting, sum(sizes), limit, guess)
             found = fit_components(covariance, sizes, deflation, options, names)
     warn_if_unconverged(found)
     if found["bound_is_loose"].any():
