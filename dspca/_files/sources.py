@@ -1,6 +1,6 @@
 """A user's file as bytes that can be read again, though it is compressed or comes down a pipe."""
 
-import importlib
+import importlib.util
 import os
 import shutil
 import sys
@@ -44,7 +44,7 @@ class Source:
             with self.path.open("rb") as file:
                 yield file
             return
-        module = importlib.import_module(kind)
+        module, faults = _inflater(kind)
         label = {"bz2": "bzip2", "lzma": "xz"}.get(kind, kind)
         try:
             with module.open(self.path) as file:
@@ -54,7 +54,7 @@ class Source:
             raise ValueError(
                 f"{self}: the {label} stream is cut short at byte {size:,}; copy it again"
             ) from None
-        except (zlib.error, OSError, getattr(module, "LZMAError", zlib.error)) as error:
+        except (OSError, faults) as error:
             if getattr(error, "errno", None):
                 raise
             raise ValueError(
@@ -64,6 +64,16 @@ class Source:
     def head(self, size: int) -> bytes:
         with self.open() as file:
             return file.read(size)
+
+
+def _inflater(kind: str) -> tuple[Any, type[Exception]]:
+    """The module, and what it raises for damage. ISA-L inflates four times as fast as zlib."""
+    if kind == "gzip" and importlib.util.find_spec("isal"):
+        return importlib.import_module("isal.igzip"), importlib.import_module(
+            "isal.isal_zlib"
+        ).error
+    module = importlib.import_module(kind)
+    return module, getattr(module, "LZMAError", zlib.error)
 
 
 def is_path(value: Any) -> bool:

@@ -52,7 +52,7 @@ def guess_words(
     in_order = corpus.shards and all(shard.may_be_in_order for shard in corpus.shards)
     if options.method != "exact" or not in_order or corpus.entries < SMALLEST:
         return Guess()
-    # A stream's start is a worse guide, and while it inflates there is time for more products.
+    # A stream's start is a worse guide, so more of it is taken, and more spare words.
     streamed = any(shard.start is None for shard in corpus.shards)
     share = min(0.05 if streamed else 0.025, _LARGEST_SAMPLE / corpus.entries)
     quick = replace(options, effort=0.01, progress=False, bounded=False)
