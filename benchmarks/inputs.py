@@ -17,7 +17,7 @@ def data_path(name):
 
 def colon(genes=2000):
     """Logged, each sample standardised, and the most variable genes kept."""
-    X = np.log(pd.read_csv(data_path("colon_alon.csv.gz")).iloc[:, 3:].to_numpy())
+    X = np.log(pd.read_csv(data_path("colon_alon.csv.gz")).iloc[:, -2000:].to_numpy())
     X = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, ddof=1, keepdims=True)
     return np.ascontiguousarray(X[:, np.sort(np.argsort(-X.var(axis=0), kind="stable")[:genes])])
 

@@ -41,7 +41,7 @@ def genes(name, count=None):
     pandas = pytest.importorskip("pandas")
     if name == "lymphoma":
         return pandas.read_csv(data_path("lymphoma_alizadeh.csv.gz")).iloc[:, 2:].to_numpy()
-    X = np.log(pandas.read_csv(data_path("colon_alon.csv.gz")).iloc[:, 3:].to_numpy())
+    X = np.log(pandas.read_csv(data_path("colon_alon.csv.gz")).iloc[:, -2000:].to_numpy())
     X = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, ddof=1, keepdims=True)
     return X[:, np.argsort(-X.var(axis=0), kind="stable")[:count]]
 

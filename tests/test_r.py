@@ -1,31 +1,47 @@
 """DSPCA_R_PYTHON names a Python with dspca that the installed reticulate can use."""
 
 import os
+import re
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 from support import ROOT, need
 
+import dspca
 
-def rscript(script, folder, *arguments):
+
+def run(command, folder, check=True, **environment):
     need(shutil.which("Rscript"), "R is not installed")
     need("DSPCA_R_PYTHON" in os.environ, "DSPCA_R_PYTHON is not set: see docs/contributing.md")
     done = subprocess.run(
-        ["Rscript", ROOT / script, *arguments],
+        command,
         cwd=folder,
         env={
             **os.environ,
             "RETICULATE_PYTHON": os.environ["DSPCA_R_PYTHON"],
             "PYTHONPATH": str(folder),
             "MPLBACKEND": "agg",
+            **environment,
         },
         capture_output=True,
         text=True,
         timeout=300,
     )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+    assert done.returncode == 0 or not check, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def rscript(script, folder, *arguments, **environment):
+    return run(["Rscript", ROOT / script, *arguments], folder, **environment)
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("library")
+    run(["R", "CMD", "INSTALL", f"--library={folder}", ROOT / "r"], folder)
+    return str(folder)
 
 
 @pytest.mark.parametrize("pandas", ["TRUE", "FALSE"])
@@ -39,6 +55,55 @@ def test_results_that_the_first_release_stored(tmp_path):
     assert "all opened" in rscript("tests/stored.R", tmp_path, ROOT / "tests/fixtures/release_1")
 
 
-def test_the_r_example(tmp_path):
-    assert "upper bound" in rscript("examples/from_r.R", tmp_path)
+def test_the_package_passes_r_cmd_check(tmp_path):
+    run(["R", "CMD", "build", ROOT / "r"], tmp_path)
+    # Without a list of repositories, the check does not look for them on the network.
+    (tmp_path / "profile").write_text(f'options(repos = c(CRAN = "file://{tmp_path}"))\n')
+    (tmp_path / "src/contrib").mkdir(parents=True)
+    (tmp_path / "src/contrib/PACKAGES").touch()
+    command = ["R", "CMD", "check", "--no-manual", *tmp_path.glob("dspca_*.tar.gz")]
+    report = run(command, tmp_path, CI="true", R_PROFILE_USER=str(tmp_path / "profile"))
+    assert "Status: OK" in report, report
+
+
+def test_the_r_example(tmp_path, library):
+    assert "PC2: proved optimal" in rscript("examples/from_r.R", tmp_path, R_LIBS=library)
     assert (tmp_path / "figures/from_r.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "advice"),
+    [
+        ("dspca.py", "raise ImportError('not here')", "cannot import dspca.*make r"),
+        ("dspca.py", "", "unrelated package.*make r"),
+        ("sitecustomize.py", "import numpy; numpy.__version__ = '2.1.0'", 'install "numpy<2"'),
+    ],
+)
+def test_the_wrong_python_gets_advice(tmp_path, library, name, content, advice):
+    (tmp_path / name).write_text(content)
+    script = 'cat(packageVersion("reticulate") < "1.39", ""); dspca::sparse_pca(mtcars, 2)'
+    said = run(["Rscript", "-e", script], tmp_path, check=False, R_LIBS=library)
+    converts = name == "sitecustomize.py" and said.startswith("FALSE")
+    assert re.search("proved optimal" if converts else advice, said, re.S), said
+
+
+def test_a_saved_fit_needs_no_python(tmp_path, library):
+    save = 'saveRDS(dspca::sparse_pca(mtcars, 2, 2), "fit.rds")'
+    run(["Rscript", "-e", save], tmp_path, R_LIBS=library)
+    use = """library(dspca); fit <- readRDS("fit.rds"); summary(fit); biplot(fit)
+    stopifnot(all.equal(predict(fit, rev(mtcars)), fit$x), !reticulate::py_available())"""
+    assert "proved optimal" in run(["Rscript", "-e", use], tmp_path, R_LIBS=library)
+
+
+def test_published_files_become_those_of_the_lessons(tmp_path):
+    rscript("tests/mock_published.R", tmp_path)
+    rscript("examples/prepare_data.R", tmp_path, ".")
+    colon = dspca.read_table(tmp_path / "colon_alon.csv.gz", drop="sample")
+    assert colon["values"].tolist() == [[1, 3], [2, 4]]
+    assert colon["labels"]["label"] == ["tumour", "normal"]
+    assert '"H2","DESMIN (HUMAN)"' in (tmp_path / "colon_alon_genes.csv").read_text()
+    lymphoma = dspca.read_table(tmp_path / "lymphoma_alizadeh.csv.gz")
+    assert lymphoma["labels"]["label"] == ["DLCL", "CL"]
+    assert np.isnan(dspca.read_table(tmp_path / "bfi.csv.gz")["values"][1, 0])
+    cohort = dspca.diagnosis_matrix(tmp_path / "icd9_diabetes130.csv.gz", min_records=1)
+    assert cohort["counts"].sum(axis=1).tolist() == [2, 3] and cohort["codes"][0] == "008"

@@ -1,0 +1,82 @@
+# Finding the Python package, and calling it with R's values, warnings and errors.
+
+dspca_available <- function() {
+  !inherits(try(backend(), silent = TRUE), "try-error")
+}
+
+backend <- function() {
+  unchosen <- !reticulate::py_available() && !nzchar(Sys.getenv("RETICULATE_PYTHON"))
+  if (unchosen && reticulate::virtualenv_exists("r-dspca")) {
+    reticulate::use_virtualenv("r-dspca", required = FALSE)
+  }
+  if (!reticulate::py_available(initialize = TRUE)) wrong_python("No Python could be started.")
+  config <- reticulate::py_config()
+  if (numeric_version(as.character(config$version)) < "3.11") {
+    wrong_python("R is using ", config$python, ", which is older than Python 3.11.")
+  }
+  numpy <- tryCatch(reticulate::import("numpy")$`__version__`, error = function(error) NULL)
+  if (length(numpy) && !startsWith(numpy, "1.") && utils::packageVersion("reticulate") < "1.39") {
+    stop("reticulate ", utils::packageVersion("reticulate"), " cannot convert the arrays of NumPy ",
+         numpy, ". Update reticulate, or run\n  ", config$python,
+         " -m pip install \"numpy<2\"\nand restart R.", call. = FALSE)
+  }
+  module <- tryCatch(reticulate::import("dspca"), error = function(error) {
+    wrong_python("R is using ", config$python, ", which cannot import dspca: ",
+                 conditionMessage(error))
+  })
+  if (!reticulate::py_has_attr(module, "choose_k")) {
+    wrong_python("The dspca in ", config$python, " is an unrelated package, or too old.")
+  }
+  module
+}
+
+wrong_python <- function(...) {
+  stop(..., "\nRun `make r` in a checkout of dspca, or set RETICULATE_PYTHON to a Python that has ",
+       "dspca-toolbox. Then restart R.", call. = FALSE)
+}
+
+# The dots come first so that no argument of the Python function can match a name of ours.
+call_python <- function(..., .function) {
+  f <- backend()[[.function]]
+  arguments <- lapply(list(...), for_python)
+  notices <- reticulate::import("warnings", convert = FALSE)
+  recorder <- notices$catch_warnings(record = TRUE)
+  caught <- recorder$`__enter__`()
+  on.exit(recorder$`__exit__`(NULL, NULL, NULL))
+  notices$simplefilter("always", reticulate::import_builtins(convert = FALSE)$UserWarning)
+  value <- tryCatch(do.call(f, arguments), error = function(error) {
+    stop(sub("^ValueError: ", "", trimws(conditionMessage(error))), call. = FALSE)
+  })
+  for (notice in reticulate::py_to_r(caught)) {
+    warning(reticulate::py_str(notice$message), call. = FALSE)
+  }
+  plain(value)
+}
+
+# reticulate would turn a logical NA into TRUE.
+for_python <- function(value) {
+  if (is.data.frame(value) || inherits(value, "Matrix")) return(as_numbers(value))
+  if (is.factor(value)) return(as.character(value))
+  if (is.logical(value) && anyNA(value)) value + 0 else value
+}
+
+plain <- function(value) {
+  if (is.list(value)) return(lapply(value, plain))
+  if (is.array(value) && length(dim(value)) == 1) c(value) else value
+}
+
+# A matrix of doubles or a dgCMatrix, with its names.
+as_numbers <- function(x) {
+  if (inherits(x, "sparseMatrix")) {
+    return(methods::as(methods::as(methods::as(x, "dMatrix"), "generalMatrix"), "CsparseMatrix"))
+  }
+  if (is.data.frame(x)) {
+    others <- names(x)[!vapply(x, function(column) is.numeric(column) || is.logical(column), NA)]
+    if (length(others)) stop("column '", others[1], "' is not numeric; leave it out", call. = FALSE)
+  }
+  x <- as.matrix(x)
+  if (!is.numeric(x) && !is.logical(x)) stop("the data must be real numbers", call. = FALSE)
+  matrix(as.double(x), nrow(x), ncol(x), dimnames = dimnames(x))
+}
+
+names_of <- function(x) if (!is.null(colnames(x))) as.list(colnames(x))

@@ -1,0 +1,34 @@
+\name{choose_k}
+\alias{choose_k}
+\alias{selection_frequency}
+\title{How Many Variables, and How Sure}
+\description{
+\code{choose_k} fits each \code{k} with some samples held out, and takes the least whose variance on
+those is within one standard error of the best. \code{selection_frequency} fits resamples, drawn
+with replacement, and counts how often each variable is chosen. Both results print and plot.
+}
+\usage{
+choose_k(x, k = NULL, folds = 5, seed = 0, scale. = FALSE, ...)
+selection_frequency(x, k, runs = 100, seed = 0, scale. = FALSE, ...)
+}
+\arguments{
+\item{x, scale., \dots}{As in \code{\link{sparse_pca}}.}
+\item{k}{The number of variables. For \code{choose_k}, the numbers to try: by default 1 to 30.}
+\item{folds}{The number of parts that are held out in turn.}
+\item{runs}{The number of resamples.}
+\item{seed}{For the draws. \code{set.seed} has no effect on them.}
+}
+\value{
+From \code{choose_k}: \code{best_k}; \code{k}, \code{held_out_variance} and \code{standard_error};
+\code{at_limit}, if the best was the largest tried; and \code{like_noise}, if the component does not
+clearly beat \code{noise_variance}.
+
+From \code{selection_frequency}: \code{frequency} and \code{selected} (by the data themselves), by
+variable; \code{runs}; and \code{proved_runs}.
+}
+\examples{
+if (dspca_available()) {
+  plot(choose_k(state.x77, scale. = TRUE))
+  print(selection_frequency(mtcars, 4, runs = 20, scale. = TRUE))
+}
+}

@@ -1,0 +1,90 @@
+# The package's numbers against R's own.
+library(dspca)
+if (!dspca_available() && !nzchar(Sys.getenv("CI"))) {
+  message("skipped: there is no Python with dspca-toolbox")
+  quit()
+}
+near <- function(a, b, tol = 1e-6) stopifnot(length(a) == length(b), max(abs(c(a) - c(b))) < tol)
+says <- function(call, pattern, kind = "error") {
+  condition <- tryCatch(call, error = identity, warning = identity)
+  if (!inherits(condition, kind) || !grepl(pattern, conditionMessage(condition))) {
+    stop("expected '", pattern, "' but got: ", format(condition))
+  }
+}
+top <- function(M) eigen(M, symmetric = TRUE)$values[1]
+X <- as.matrix(mtcars)
+sparse <- Matrix::Matrix(X, sparse = TRUE)
+
+# With every variable it is prcomp.
+ours <- sparse_pca(mtcars, 11, 3, scale = TRUE)
+theirs <- prcomp(mtcars, scale. = TRUE, rank. = 3)
+near(abs(ours$x), abs(theirs$x))
+near(ours$sdev, theirs$sdev[1:3])
+near(summary(ours)$importance["Cumulative Proportion", ], summary(theirs)$importance[3, 1:3], 1e-4)
+stopifnot(identical(dimnames(ours$rotation), dimnames(theirs$rotation)),
+          identical(dimnames(ours$x), dimnames(theirs$x)),
+          all.equal(ours[c("center", "scale")], theirs[c("center", "scale")]))
+
+best <- max(combn(11, 3, function(s) top(cor(X)[s, s])))
+for (data in list(mtcars, X, sparse)) {
+  saveRDS(sparse_pca(data, 3, 2, scale. = TRUE), path <- tempfile())
+  fit <- readRDS(path)
+  near(fit$variance[1], best)
+  near(fit$sdev, apply(fit$x, 2, sd))
+  near(predict(fit, data[, 11:1]), scale(X) %*% fit$rotation)
+  says(predict(fit, data[, -2]), "no column 'cyl'")
+}
+near(predict(fit, rev(X[4, ])), fit$x[4, ])
+near(predict(fit, unname(X)), predict(fit, cbind(mtcars, make = "text")))
+near(sparse_pca(cov(X), 3, 2, scale. = TRUE, covariance = TRUE)$sdev, fit$sdev)
+near(sparse_pca(mtcars["mpg"], 1)$x, mtcars$mpg - mean(mtcars$mpg))
+near(predict(sparse_pca(unname(X), 2), X), sparse_pca(X, 2)$x)
+stopifnot(any(grepl("PC2: proved optimal", capture.output(fit, summary(fit)))))
+pdf(NULL)
+near(plot(fit), screeplot(fit, type = "lines"))
+stopifnot(setequal(rownames(biplot(fit, groups = mtcars$am)), unlist(fit$features)))
+
+# msPCA publishes 0.829 for this.
+V <- sparse_pca(mtcars, 4, 3, scale. = TRUE, deflation = "orthogonal")$rotation
+near(crossprod(V), diag(3), 1e-10)
+stopifnot(sum(V * (cor(X) %*% V)) / 11 >= 0.829)
+
+# NA of any type is missing.
+flags <- X > rep(colMeans(X), each = 32)
+flags[2, 3] <- NA
+for (data in list(flags, as.data.frame(flags), Matrix::Matrix(flags, sparse = TRUE))) {
+  says(sparse_pca(data, 2), "NA at row 2, column 3")
+  near(sparse_pca(data, 11, missing = "pairwise")$variance, top(cov(flags, use = "pairwise")))
+  near(abs(sparse_pca(data, 11, missing = "drop")$x), abs(prcomp(flags[-2, ])$x[, 1]))
+}
+says(predict(fit, flags), "missing value")
+says(sparse_pca(X, 2, scale. = NA), "scale must be")
+says(RandPartition(c(TRUE, NA), 1:2), "missing label")
+says(sparse_pca(iris, 2), "'Species' is not numeric")
+says(sparse_pca(cor(X), 2), "square and symmetric", "warning")
+says(DSPCA(cor(X), 0.1, 1e-6, 3, 0), "maxiter", "warning")
+
+set.seed(1)
+planted <- matrix(rnorm(2000), 200, dimnames = list(NULL, letters[1:10]))
+planted[, 1:3] <- planted[, 1:3] + 2 * rnorm(200)
+stopifnot(plot(choose_k(planted))$best_k == 3, sparse_pca(planted, "auto")$k == 3)
+stable <- plot(selection_frequency(planted, 3, runs = 10))
+stopifnot(identical(names(which(stable$frequency == 1)), c("a", "b", "c")))
+
+counts <- Matrix::sparseMatrix(c(1, 1, 2, 2, 3), c(1, 2, 1, 2, 3), x = c(4, 3, 5, 2, 1),
+                               dims = c(4, 3), dimnames = list(NULL, c("gene", "cell", "the")))
+topics <- corpus_spca(counts, 2, 1)
+near(predict(topics, counts[, 3:1]), scale(log1p(as.matrix(counts)), scale = FALSE) %*% topics$rotation)
+invisible(Matrix::writeMM(counts, path))
+near(corpus_spca(path, 2, 1, vocab = colnames(counts))$sdev, topics$sdev)
+stopifnot(identical(corpus_spca(Matrix::t(counts), 2, 1, transpose = TRUE)$features$PC1, c("gene", "cell")))
+
+A <- pitprops()
+out <- DSPCA(A, 0.5, 1e-3, 3000, 0)
+near(top(A + out$U), sum(A * out$X) - 0.5 * sum(abs(out$X)), 0.01)
+stopifnot(names(which.max(out$x)) == "length")
+near(PrimalDec(A, 5)$oval, 3.458099)
+near(RandPartition(factor(c("a", "a", "b", "b")), c(1, 1, 1, 2)), 0.5)
+near(separation(mtcars[1:5, ], X[6:7, ]), sqrt(sum((colMeans(X[1:5, ]) - colMeans(X[6:7, ]))^2)))
+near(PitpropsTest()$k5$percent[1], 26.60, 0.01)
+near(CardversusKPlots(3)$mean[1], 1)
