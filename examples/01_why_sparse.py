@@ -1,40 +1,62 @@
-# %% [markdown]
-# # Why sparse?
-# Ordinary PCA gives every variable a loading, even those that hold only noise. This is the
-# ten-variable example of the toolbox's guide: a signal on every other variable, under noise.
+"""
+1. Why sparse?
+==============
 
-# %%
+**What is lost when a component may use only a few variables?**
+
+A is the covariance matrix of the variables. A *component* is a vector x of length 1, whose entries
+are its *loadings*, and the variance that it explains is x'Ax. PCA finds the x that explains most,
+and gives every variable a loading. Sparse PCA allows only k loadings that are not zero.
+"""
+
 import matplotlib.pyplot as plt
 import numpy as np
 from course import save
 
 import dspca
 
-B = np.random.default_rng(0).random((10, 10))
-v = np.array([1, 0] * 5)
-A = B.T @ B + 15 * np.outer(v, v)
-A /= A.max()
+# %%
+# The example is from the guide to the MATLAB toolbox (Luss and d'Aspremont, 2006), and is
+# simulated. A factor v lies on every other one of ten variables, and a matrix B of uniform numbers
+# adds noise.
 
-# %% [markdown]
-# `PrimalDec` is told roughly how many variables to keep. `DSPCA` is told the price of one, rho.
+B = np.random.default_rng(0).random((10, 10))
+v = np.array([1, 0] * 5) / np.sqrt(5)
+A = B.T @ B / 10 + 2 * np.outer(v, v)
 
 # %%
+# The toolbox has two solvers. ``PrimalDec`` is told roughly how many variables to keep, and
+# ``DSPCA`` is told the price of one, rho. ``sparse_pca`` is told exactly how many.
+
 loadings = {
     "PCA": np.abs(np.linalg.eigh(A)[1][:, -1]),
     "PrimalDec, k = 4": dspca.PrimalDec(A, 4)[0],
     "DSPCA, rho = 0.5": dspca.DSPCA(A, 0.5, 1e-3, 5000, 0)[2],
+    "sparse_pca, k = 5": dspca.sparse_pca(A, 5, covariance=True)["loadings"][:, 0],
 }
-figure, axes = plt.subplots(1, 3, figsize=(10, 3.2), sharey=True)
+figure, axes = plt.subplots(1, 4, figsize=(11, 3.4), sharey=True)
 for ax, (name, x) in zip(axes, loadings.items(), strict=True):
-    print(f"{name:18} {np.sum(abs(x) > 0.01):2} variables explain {x @ A @ x:.3f}")
     ax.bar(range(1, 11), x)
-    ax.set(title=name, xlabel="variable", xticks=range(1, 11))
+    ax.set(title=f"{name}\nvariance {x @ A @ x:.2f}", xlabel="variable", xticks=range(1, 11))
 axes[0].set_ylabel("loading")
-save(figure, "01_loadings")
-
-# %% [markdown]
-# The sparse components drop the noise and keep most of the variance. On real measurements, that
-# is the difference between a component that can be named and one that cannot.
+save(figure, "01_loadings", simulated=True)
 
 # %%
-study = dspca.PitpropsTest()
+# PCA loads on the even variables too, which hold only noise. The sparse components drop them, and
+# show where the factor is. The titles give the price: with five variables, about a fifth of the
+# variance.
+#
+# Exercises
+# ---------
+# 1. ``dspca.pitprops()`` gives the correlations of 13 measurements of timber props. How many
+#    variables keep 90% of the variance of PCA's first component?
+# 2. Which are they?
+#
+# Solutions
+# ---------
+# Seven are enough, and six just fail. They measure a prop's size and its rings.
+
+P, names = dspca.pitprops()
+path = dspca.sparse_pca_path(P, covariance=True, feature_names=names)
+enough = np.argmax(path["variance"] >= 0.9 * np.linalg.eigvalsh(P)[-1])
+print(path["k"][enough], path["features"][enough])

@@ -1,40 +1,46 @@
-# %% [markdown]
-# # The three exponentials
-# Each step of `DSPCA` needs exp((A + U) / mu). `algo` 1 takes it from all the eigenvalues, 2 from
-# a ratio of two polynomials, and 3 from the few eigenvalues that count.
+"""
+3. The three exponentials
+=========================
 
-# %%
+**Which** ``algo`` **should** ``DSPCA`` **be given?**
+
+``DSPCA`` lowers the top eigenvalue of A + U, where A is a covariance of n variables and U has
+entries between -rho and rho (lesson 2). Each step needs the matrix exponential of (A + U) / mu, for
+a small number mu. ``algo`` 1 takes it from all the eigenvalues, 2 from a ratio of two polynomials,
+and 3 from the few eigenvalues that count.
+"""
+
 import math
 import warnings
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
-from course import save
+from course import save, seconds
 
 import dspca
 
-# %% [markdown]
-# A Padé approximant is excellent near zero and useless far from it. So `algo` 2, with degree 6,
-# halves the matrix until its norm is under 1/2, and then squares the result as many times.
-
 # %%
+# The ratio, a *Padé approximant*, is excellent near zero and useless far from it. So ``algo`` 2,
+# with degree 6, halves the matrix until its norm is under 1/2, and then squares the result as
+# often.
+
 t = np.geomspace(0.05, 10, 200)
 figure, ax = plt.subplots()
 for degree, style in [(2, ":"), (4, "--"), (6, "-")]:
     terms = [math.comb(degree, j) / math.perm(2 * degree, j) for j in range(degree, -1, -1)]
     error = abs(np.polyval(terms, -t) / np.polyval(terms, t) * np.exp(t) - 1)
     ax.loglog(t, np.maximum(error, 1e-16), style, label=f"degree {degree}")
-ax.axvline(0.5, color="grey", linewidth=1)
+ax.axvline(0.5, color="grey", linewidth=1, label="the largest norm that algo 2 allows")
 ax.set(xlabel="t", ylabel="relative error of the approximant to exp(-t)")
 ax.legend()
 save(figure, "03_pade_error")
 
 
-# %% [markdown]
-# Time forty steps of each, on simulated covariances with one sparse factor.
-
-
 # %%
+# Time twenty steps of each, on noise with one sparse factor. Each point is the best of five runs.
+
+
 def covariance(n, strength):
     noise = np.random.default_rng(0).normal(size=(n, n))
     factor = np.arange(n) < n // 10
@@ -44,25 +50,47 @@ def covariance(n, strength):
 sizes = [25, 50, 100, 200]
 figure, ax = plt.subplots()
 for algo, name, style in [(1, "full", "o-"), (2, "Padé", "s--"), (3, "partial", "^:")]:
+    runs = [partial(dspca.DSPCA, covariance(n, 20), 0.3, 1e-2, 20, 0, algo) for n in sizes]
     with warnings.catch_warnings(action="ignore", category=dspca.ConvergenceWarning):
-        runs = [dspca.DSPCA(covariance(n, 20), 0.3, 1e-2, 41, 0, algo, nargout=7) for n in sizes]
-    ax.loglog(sizes, [run[6][-1] for run in runs], style, label=f"algo {algo}: {name}")
-ax.set(xlabel="variables, n", ylabel="seconds for 40 steps")
+        ax.loglog(sizes, [seconds(run, 5) for run in runs], style, label=f"algo {algo}: {name}")
+ax.set(xlabel="variables, n", ylabel="seconds for 20 steps")
 ax.set_xticks(sizes, sizes)
 ax.set_xticks([], minor=True)
 ax.legend()
-save(figure, "03_running_time")
-
-# %% [markdown]
-# How many eigenvalues count depends on how crowded the top of the spectrum of A + U is, and that
-# changes as U moves. Past a tenth of them, `algo` 3 computes them all.
+save(figure, "03_running_time", simulated=True)
 
 # %%
-*_, gaps, seconds, percents = dspca.DSPCA(covariance(150, 4), 0.15, 2e-2, 5000, 0, 3, nargout=8)
-figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6), sharey=True)
-left.semilogy(seconds, percents, ".")
-left.set(xlabel="seconds", ylabel="eigenvalues used, %")
-right.loglog(gaps, percents, ".")
-right.set(xlabel="duality gap")
-right.invert_xaxis()
-save(figure, "03_eigenvalues_used")
+# ``algo`` 3 gains as n grows, if few eigenvalues count. How many do depends on how crowded the top
+# of the spectrum of A + U is. Past a tenth of them, it computes them all.
+
+figure, ax = plt.subplots()
+for name, strength, rho, style in [("noise", 0, 0.1, "o"), ("a factor", 4, 0.15, "x")]:
+    *_, gaps, _, percents = dspca.DSPCA(covariance(150, strength), rho, 3e-2, 5000, 0, 3, nargout=8)
+    ax.semilogy(5 * np.arange(len(gaps)), percents, style, markersize=4, label=name)
+ax.set(xlabel="step", ylabel="eigenvalues used, %")
+ax.legend()
+save(figure, "03_eigenvalues_used", simulated=True)
+
+# %%
+# In the toolbox's guide the count rises as the run goes on, and on noise it does so here: lowering
+# the top eigenvalue pushes it into the others. With one clear factor it can fall again, because at
+# the optimum that factor's eigenvalue stands alone.
+#
+# So of the three, give 3 for a large matrix with a clear factor, and otherwise 1.
+#
+# Exercises
+# ---------
+# 1. Do the three give the same loadings?
+# 2. ``algo`` 0 is not the toolbox's, but solves the same problem by another method. How does it
+#    compare?
+#
+# Solutions
+# ---------
+# 1 and 2 agree to rounding. 3 differs a little, since it spends part of the allowed gap on its
+# shortcut. 0 solves the problem far more exactly, and is much the fastest.
+
+A = covariance(50, 20)
+first = dspca.DSPCA(A, 0.3, 1e-2, 5000, 0, 1)[2]
+for algo in 1, 2, 3, 0:
+    run = partial(dspca.DSPCA, A, 0.3, 1e-2, 5000, 0, algo)
+    print(f"algo {algo}: differs by {abs(run()[2] - first).max():.0e}, in {seconds(run):.4f} s")

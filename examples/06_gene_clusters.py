@@ -1,34 +1,40 @@
-# %% [markdown]
-# # Do a few genes cluster the samples as well as all of them?
-#
-#     python 06_gene_clusters.py [colon_alon.csv.gz lymphoma_alizadeh.csv.gz]
-#
-# The data are from Alon et al., PNAS 96:6745 (1999), and Alizadeh et al., Nature 403:503 (2000).
-# Without the paths they are simulated.
+"""
+6. Clustering on a few genes
+============================
 
-# %%
+**Do a few genes cluster the samples as well as 500 do?** ::
+
+    python 06_gene_clusters.py [colon_alon.csv.gz lymphoma_alizadeh.csv.gz]
+
+The data are from Alon et al., PNAS 96:6745 (1999), and Alizadeh et al., Nature 403:503 (2000).
+Without them the lesson simulates some, and the text, which is about the real ones, does not apply.
+
+As in the toolbox's guide, the samples are put on two components of k genes each, and clustered by
+k-means. The *Rand index* is the share of the pairs of samples that the clusters and the diagnoses
+treat alike: together in both, or apart in both. The *separation* is the distance from the mean of
+the commonest diagnosis to the mean of the others.
+"""
+
 import gene_data
 import matplotlib.pyplot as plt
 import numpy as np
-from course import path_argument, save
+from course import real_data, save
 
 import dspca
 
+paths = {
+    "colon": real_data(1, "colon_alon.csv.gz"),
+    "lymphoma": real_data(2, "lymphoma_alizadeh.csv.gz"),
+}
 studies = {
-    "colon": gene_data.colon(path_argument(1)),
-    "lymphoma": gene_data.lymphoma(path_argument(2)),
+    "colon": gene_data.colon(paths["colon"]),
+    "lymphoma": gene_data.lymphoma(paths["lymphoma"]),
 }
 
 
-# %% [markdown]
-# Put the samples on two factors of k genes each, deflating as the toolbox does. The Rand index
-# says how well k-means then recovers the diagnoses. The separation is how far the commonest
-# diagnosis lies from the others.
-
-
-# %%
 def study(X, labels, k):
-    factors = dspca.sparse_pca(X, k, 2, deflation="hotelling", tol=1e-2)
+    # "hotelling" takes the first component out of the covariance as the toolbox does.
+    factors = dspca.sparse_pca(X, k, 2, deflation="hotelling", effort=0.1, tol=0.05)
     scores = dspca.transform(factors, X)
     classes, sizes = np.unique(labels, return_counts=True)
     common = labels == classes[sizes.argmax()]
@@ -38,24 +44,46 @@ def study(X, labels, k):
 
 
 # %%
+# With k = 500 the components are PCA's, which is the dashed line.
+
 for name, (X, labels, _) in studies.items():
     X = gene_data.most_variable(X, 500)
-    name += "" if path_argument(1 + (name == "lymphoma")) else " (simulated)"
-    fits = {k: study(X, labels, k) for k in (2, 4, 7, 10, 15, 25, 500)}
+    fits = {k: study(X, labels, k) for k in (2, 4, 7, 10, 15, 25, 40, 55, 500)}
     genes, rand, separation = np.array([measures for _, measures in fits.values()]).T
-    print(f"{name}\n  genes  Rand index  separation")
-    for row in zip(genes, rand, separation, strict=True):
-        print("  {:5.0f}  {:10.3f}  {:10.2f}".format(*row))
+    print(f"{name}: PCA {rand[-1]:.2f}, sparse {rand[:-1].min():.2f} to {rand[:-1].max():.2f}")
 
     figure, axes = plt.subplots(2, 2, figsize=(9, 7))
     figure.suptitle(name)
     dspca.plot_scores(fits[500][0], X, labels, axes[0, 0]).set_title("PCA: 500 genes")
-    dspca.plot_scores(fits[7][0], X, labels, axes[0, 1]).set_title("sparse: 7 genes a factor")
+    dspca.plot_scores(fits[15][0], X, labels, axes[0, 1]).set_title("sparse: 15 genes a component")
     for ax, values, label in zip(
         axes[1], (rand, separation), ("Rand index", "separation"), strict=True
     ):
-        ax.plot(genes[:-1], values[:-1], "o-", label="sparse factors")
+        ax.plot(genes[:-1], values[:-1], "o-", label="sparse components")
         ax.axhline(values[-1], color="grey", linestyle="--", label="PCA")
-        ax.set(xlabel="genes in the two factors", ylabel=label)
+        ax.set(xlabel="genes in the two components", ylabel=label)
         ax.legend()
-    save(figure, f"06_{name.split()[0]}")
+    save(figure, f"06_{name}", simulated=paths[name] is None)
+
+# %%
+# Not as a rule. On colon the Rand index wanders around PCA's, so one k can be picked to show either
+# as the winner. On lymphoma a few dozen genes clearly lose, at about 0.70 against 0.81. The
+# separation grows with the number of genes, and stays under PCA's. Sparse PCA seeks variance, and
+# knows nothing of the diagnoses: what it buys is a short list of genes.
+#
+# Exercises
+# ---------
+# 1. What Rand index do shuffled lymphoma labels get?
+# 2. Do six components of five genes cluster lymphoma better than two of fifteen?
+#
+# Solutions
+# ---------
+# Chance gets about a half, not 0, so read the figures from there. And no: more components of fewer
+# genes do a little worse.
+
+X, labels, _ = studies["lymphoma"]
+X = gene_data.most_variable(X, 500)
+print(f"shuffled: {dspca.RandPartition(labels, np.random.default_rng(0).permutation(labels)):.2f}")
+for count, k in (6, 5), (2, 15):
+    scores = dspca.transform(dspca.sparse_pca(X, k, count), X)
+    print(f"{count} of {k}: {dspca.CalculateRands(scores, 3, labels, seed=0):.2f}", end="  ")

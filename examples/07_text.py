@@ -1,54 +1,66 @@
-# %% [markdown]
-# # Topics of five words
-#
-#     python 07_text.py [docword.NAME.txt.gz [vocab.NAME.txt]]
-#
-# Any corpus in the format of the UCI Bag of Words collection will do, however long. Without a
-# path this one is simulated: three topics among words of Zipf frequencies.
+"""
+7. Topics of five words
+=======================
 
-# %%
-from itertools import zip_longest
+**How can the best five words be proved best, when the vocabulary's covariance is never formed?** ::
+
+    python 07_text.py [docword.NAME.txt.gz [vocab.NAME.txt]]
+
+A *corpus* counts each word in each document. Words are the variables, with the value log(1 +
+count), and a sparse component is a *topic*. Any corpus in the format of UCI's Bag of Words will do,
+such as its blog posts, kos. Without one, the lesson simulates three topics among other words.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np
-from course import path_argument, save
+from course import real_data, save
 
 import dspca
 
-source, vocab, count = path_argument(1), path_argument(2), 5
-if source is None:
+path, vocab = real_data(1, "bow/docword.kos.txt.gz"), real_data(2, "bow/vocab.kos.txt")
+source = path
+if path is None:
     print("No path was given, so this corpus is simulated.")
     topics = "stock bond market share fund team game coach season score court judge trial jury law"
-    vocab, count = topics.split() + [f"word{i}" for i in range(3000)], 3
+    vocab = topics.split() + [f"word{i}" for i in range(3000)]
     random = np.random.default_rng(0)
     about = np.repeat(random.random((2000, 3)) < [0.2, 0.15, 0.1], 5, axis=1)
     source = np.hstack(
         [random.poisson(4 * about), random.poisson(8 / np.arange(5, 3005), (2000, 3000))]
     )
 
-# %% [markdown]
-# One pass finds each word's variance, and a second the covariance of the words that are kept.
+result = dspca.corpus_spca(source, k=5, n_components=3, vocab=vocab)
+print(dspca.summary(result))
 
 # %%
-result = dspca.corpus_spca(source, k=5, n_components=count, vocab=vocab)
-table = [
-    ["topic", *range(1, count + 1)],
-    *(["", *words] for words in zip_longest(*result["features"], fillvalue="")),
-    ["variance", *(f"{value:.4f}" for value in result["variance"])],
-    ["at most", *(f"{value:.4f}" for value in result["upper_bound"])],
-]
-for row in table:
-    print("".join(f"{cell:<15}" for cell in row).rstrip())
+# A word can add no more to a topic than its own variance. So a word whose variance is less than
+# what the fifth word adds is in no better topic, and is dropped unseen.
 
-# %% [markdown]
-# A word can add no more to a topic than its own variance, and variances fall fast. That is why
-# most words can be dropped, and the bound still covers them all.
-
-# %%
 variances = np.sort(result["word_variance"][result["word_variance"] > 0])[::-1]
+added = result["variance"][0] - dspca.corpus_spca(source, 4, 1)["variance"][0]
 figure, ax = plt.subplots()
 ax.loglog(np.arange(1, len(variances) + 1), variances, label="words")
-ax.axvline(result["n_kept"], color="C1", linestyle="--", label=f"the cut: {result['n_kept']} kept")
+label = f"what the fifth word adds: {np.sum(variances > added)} words are above"
+ax.axhline(added, color="C1", linestyle="--", label=label)
 ax.set(xlabel="rank of the word", ylabel="variance of log(1 + count)")
 ax.legend()
-save(figure, "07_word_variances")
+save(figure, "07_word_variances", simulated=path is None)
+
+# %%
+# Variances fall so fast that few words are above the line. Only their covariance is needed, and the
+# proof still covers every word.
+#
+# Exercises
+# ---------
+# 1. What is the first topic if counts are used as they are, and if only presence counts?
+# 2. Which document is most about the first topic? Use a matrix in memory.
+#
+# Solutions
+# ---------
+# On kos, raw counts give the same five words, and presence a topic about the primaries. Raw counts
+# are the risky choice, since one odd document that repeats a few words can make a topic.
+
+for weighting in "count", "binary":
+    print(weighting, dspca.corpus_spca(source, 5, 1, vocab=vocab, weighting=weighting)["features"])
+counts = source if path is None else dspca.read_table(path)["values"]
+print("document", dspca.transform(result, counts)[:, 0].argmax() + 1)

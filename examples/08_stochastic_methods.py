@@ -1,57 +1,107 @@
-# %% [markdown]
-# # Stochastic methods
-# With very many samples, even forming the covariance is too slow. `cvx_spca` looks at one sample
-# at a time. These are simulated, with a factor on 10 of 200 variables.
+"""
+8. Stochastic methods
+=====================
 
-# %%
+**Can a component be found from one sample at a time, in time that grows only as the data do?**
+
+Baytas, Lin, Wang, Jain and Zhou (2016) minimise z'(lam I - S)z / 2 - w'z + gamma times the sum of
+z's absolute entries. S is the covariance, lam a number above its top eigenvalue, w a direction to
+start from, and gamma the price of a variable. The solution z, scaled to length 1, is the component.
+That is ``cvx_spca``.
+"""
+
 import warnings
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
-from course import save
+from course import save, seconds
 
 import dspca
 
-random = np.random.default_rng(0)
-data = random.normal(size=(5000, 200))
-data[:, :10] += random.normal(size=(5000, 1)) * np.linspace(0.4, 1, 10)
 
-# %% [markdown]
-# One sample's gradient is noisy, and the noise keeps Prox-SGD's zeros from settling. Prox-SVRG
-# corrects each sample against one full gradient an epoch, so its noise dies away.
+def simulate(samples, variables):
+    """Noise, with a factor on the first ten variables."""
+    random = np.random.default_rng(0)
+    data = random.normal(size=(samples, variables))
+    data[:, :10] += random.normal(size=(samples, 1)) * np.linspace(0.4, 1, 10)
+    return data
+
+
+data = simulate(5000, 200)
 
 # %%
+# *Prox-SGD* steps along one sample's gradient, whose noise keeps the zeros from settling.
+# *Prox-SVRG* corrects each sample against one full gradient for every *epoch*, here 1,000 steps, so
+# its noise dies away.
+
 with warnings.catch_warnings(action="ignore", category=dspca.ConvergenceWarning):
     options = {"gamma": 0.05, "epoch_length": 1000, "maxiter": 15, "tol": 1e-9}
     runs = {solver: dspca.cvx_spca(data, solver=solver, **options) for solver in ("svrg", "sgd")}
 best = dspca.cvx_spca(data, 0.05, tol=1e-12)["history"]["objective"][-1]
 
-figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6))
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8))
 for (solver, run), style in zip(runs.items(), ("o-", "s--"), strict=True):
-    left.semilogy(run["history"]["objective"] - best, style, label=f"Prox-{solver.upper()}")
+    excess = np.maximum(run["history"]["objective"] - best, 1e-16)  # Below that is rounding.
+    left.semilogy(excess, style, label=f"Prox-{solver.upper()}")
     right.plot(run["history"]["cardinality"], style)
 left.set(xlabel="epoch", ylabel="objective above the optimum")
 right.set(xlabel="epoch", ylabel="nonzero loadings", ylim=0)
 left.legend()
-save(figure, "08_svrg_and_sgd")
-
-# %% [markdown]
-# As gamma falls, the factor's variables enter first, and the noise only much later.
+save(figure, "08_svrg_and_sgd", simulated=True)
 
 # %%
+# As gamma falls, the factor's variables enter first, and the noise only much later.
+
 path = dspca.cvx_spca_path(data)
 figure, ax = plt.subplots()
 noise = ax.semilogx(path["gamma"], path["z"][10:].T, ":", color="grey")
 factor = ax.semilogx(path["gamma"], path["z"][:10].T, color="C0")
 ax.legend([factor[0], noise[0]], ["the factor's variables", "the others"])
-ax.set(xlabel="gamma", ylabel="entry of z")
-save(figure, "08_path")
-
-# %% [markdown]
-# The linear term w decides where the method looks. The paper draws it at random, and then finds
-# the factor's variables only by chance.
+ax.set(xlabel="gamma", ylabel="entry of the solution z")
+save(figure, "08_path", simulated=True)
 
 # %%
-for w in (None, "random"):
+# The paper also times the method against the number of samples and of variables. Each point is the
+# best of three runs.
+
+figure, axes = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True)
+sweeps = {
+    "samples, with 200 variables": {m: (m, 200) for m in (5000, 10_000, 20_000, 40_000)},
+    "variables, with 5,000 samples": {n: (5000, n) for n in (250, 500, 1000, 2000)},
+}
+for ax, (name, shapes) in zip(axes, sweeps.items(), strict=True):
+    sizes = np.array(list(shapes))
+    times = [seconds(partial(dspca.cvx_spca, simulate(*shape), 0.05)) for shape in shapes.values()]
+    ax.loglog(sizes, times, "o-", label="cvx_spca")
+    ax.loglog(sizes, times[0] * sizes / sizes[0], ":", color="grey", label="in proportion")
+    ax.set(xlabel=name)
+    ax.set_xticks(sizes, sizes)
+    ax.set_xticks([], minor=True)
+axes[0].set_ylabel("seconds")
+axes[0].legend()
+save(figure, "08_running_time", simulated=True)
+
+# %%
+# So SVRG finds the ten variables, in a time that grows no faster than the number of samples. With
+# the number of variables it grows faster than in proportion here, where the same small factor must
+# be found in ever more noise.
+#
+# Exercises
+# ---------
+# 1. The paper draws w at random, where the default is PCA's first component. How many of the ten
+#    variables does each find?
+# 2. How much variance does the component lose against the proved best?
+#
+# Solutions
+# ---------
+# A random w finds them only by chance. The default finds them all, and loses a little since the
+# price shrinks the loadings.
+
+for w in None, "random":
     found = np.count_nonzero(dspca.cvx_spca(data, k=10, w=w)["x"][:10])
-    print(f"w = {w or 'the leading eigenvector'}: {found} of the 10")
+    print(f"w = {w or 'the default'}: {found} of the 10")
+share = (
+    np.var(data @ dspca.cvx_spca(data, k=10)["x"], ddof=1) / dspca.sparse_pca(data, 10)["variance"]
+)
+print(f"{share[0]:.1%} of the best")

@@ -1,21 +1,26 @@
-# %% [markdown]
-# # Diagnoses that go together
-#
-#     python 09_medical_records.py [icd9_diabetes130.csv.gz]
-#
-# The records are from Strack et al. (2014), published as "Diabetes 130-US hospitals" in the UCI
-# repository; docs/data.md gives their layout. Without the path they are simulated.
+"""
+9. Diagnoses that go together
+=============================
 
-# %%
+**Which few diagnoses set patients apart?** ::
+
+    python 09_medical_records.py [icd9_diabetes130.csv.gz]
+
+Each record gives a patient and a diagnosis, as an ICD-9 code, whose first three digits are its
+*category*. The records are from Strack et al. (2014), of patients with diabetes in 130 hospitals.
+Without them the lesson simulates some, and the text, which is about the real ones, does not apply.
+"""
+
 import csv
+from textwrap import shorten
 
 import numpy as np
-from course import path_argument
+from course import real_data, save
 
 import dspca
 
-records = path_argument(1)
-if records is None:
+records = path = real_data(1, "icd9_diabetes130.csv.gz")
+if path is None:
     print("No path was given, so these records are simulated.")
     descriptions = {
         "250": "diabetes",
@@ -40,27 +45,35 @@ else:
         with listing.open(encoding="utf-8-sig", newline="") as file:
             descriptions = {row["category"]: row["description"] for row in csv.DictReader(file)}
 
-# %% [markdown]
-# Count each patient's diagnoses by three-digit category. The matrix is sparse, and stays so.
-
 # %%
+# Count each patient's diagnoses by category. The patients are the samples and the categories the
+# variables. Most counts are zero, and the matrix stores only the others.
+
 cohort = dspca.diagnosis_matrix(records, categories=True, min_records=5)
 counts, codes = cohort["counts"], cohort["codes"]
+names = [f"{code}  {shorten(descriptions.get(code, ''), 40)}" for code in codes]
 print(f"{counts.shape[0]:,} patients, {counts.shape[1]} categories")
 
-# %% [markdown]
-# Look at everyone, and then at the patients who have a given diagnosis.
+result = dspca.sparse_pca(counts, k=4, n_components=3, feature_names=names)
+print(*(features[0] for features in result["features"]), sep="\n")
+ax = dspca.plot_loadings(result)
+ax.figure.set_figwidth(8.5)
+save(ax.figure, "09_loadings", simulated=path is None)
 
 # %%
-groups = {"everyone": counts}
-for code in {"428", "585"}.intersection(codes):
-    groups[f"patients with {code}"] = counts[counts[:, [codes.index(code)]].nonzero()[0]]
-for name, group in sorted(groups.items()):
-    result = dspca.sparse_pca(group, k=4, n_components=2, method="cvx", feature_names=codes)
-    print(f"\n{name} ({group.shape[0]:,})")
-    for j, features in enumerate(result["features"]):
-        variance, bound = result["variance"][j], result["upper_bound"][j]
-        print(f"  component {j + 1}: variance {variance:.2f}, at most {bound:.2f}")
-        for code in features:
-            loading = result["loadings"][codes.index(code), j]
-            print(f"    {loading:+.2f}  {code}  {descriptions.get(code, '')}")
+# The three components are diabetes itself, heart failure and kidney disease, each with diagnoses
+# that come with it. One common diagnosis leads each, since counts vary most where they are largest.
+#
+# Exercises
+# ---------
+# 1. What goes with chronic kidney disease, 585? Fit only the patients who have it.
+# 2. What changes if every category is scaled to variance 1?
+#
+# Solutions
+# ---------
+# Hypertensive kidney disease, 403, goes with it. Scaled, a rare category weighs as much as a common
+# one, so the component is a few injuries and poisonings that a handful of patients share.
+
+patients = counts[:, [codes.index("585")]].nonzero()[0]
+print(dspca.sparse_pca(counts[patients], 4, feature_names=names)["features"][0])
+print(dspca.sparse_pca(counts, 4, scale=True, feature_names=names)["features"][0])

@@ -1,8 +1,14 @@
-# %% [markdown]
-# # A MATLAB script, line for line
-# Sweep rho, threshold x, and bound the variance. Each MATLAB line stands above its Python line.
+"""
+10. A MATLAB script, line for line
+==================================
 
-# %%
+**How close to the best is a thresholded** ``DSPCA`` **solution?**
+
+This toolbox script sweeps rho, the price of a variable. It sets the small loadings of x to zero,
+counts the k that are left, and compares their variance x'Ax with the bound of lesson 2, from the
+matrix U. A is the correlation matrix of 13 measurements of timber props.
+"""
+
 import tempfile
 from pathlib import Path
 
@@ -11,13 +17,15 @@ import numpy as np
 from course import save
 from scipy.io import loadmat, savemat
 
-from dspca import DSPCA, pitprops
+from dspca import DSPCA, pitprops, sparse_pca_path
 
 folder = tempfile.TemporaryDirectory()
 problem, results = Path(folder.name, "problem.mat"), Path(folder.name, "results.mat")
 savemat(problem, {"A": pitprops()[0], "gapchange": 3e-3, "maxiter": 3000.0})
 
 # %%
+# Each MATLAB line stands, as a comment, above its Python line.
+
 # load problem.mat
 m = loadmat(problem)
 A, gapchange, maxiter = m["A"], m["gapchange"], m["maxiter"]
@@ -45,7 +53,7 @@ for rho in rhos:
     print(f"rho {rho:.2f}: {k:2d} variables, {variances[-1]:.3f} <= {bounds[-1]:.3f}")
 # end
 
-# %%
+
 # plot(cards, vars, 'o-', cards, bounds, 'x--');
 plt.plot(cards, variances, "o-", cards, bounds, "x--")
 # xlabel('cardinality'); ylabel('variance'); legend('DSPCA', 'upper bound');
@@ -57,4 +65,20 @@ save(plt.gcf(), "10_sweep")
 # save results.mat cards vars bounds
 savemat(results, {"cards": cards, "vars": variances, "bounds": bounds})
 
+# %%
+# The best possible lies between the two curves, so each solution is within a tenth of it. Where
+# they part, the script cannot tell whether the solution or the bound is at fault.
+#
+# Exercises
+# ---------
+# 1. Port ``r = load('results.mat'); disp(r.vars(end))``.
+# 2. At which k is the thresholded solution furthest from the proved best, and how far?
+#
+# Solutions
+# ---------
+# ``loadmat`` gives every vector two dimensions.
+
+print(loadmat(results)["vars"][0, -1])
+shares = variances / sparse_pca_path(A, cards, covariance=True)["variance"]
+print(f"k = {cards[shares.argmin()]}: {shares.min():.1%} of the best")
 folder.cleanup()

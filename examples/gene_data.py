@@ -13,17 +13,19 @@ import numpy as np
 def colon(path):
     """Log intensities with each sample standardised, the labels, and the genes' accessions."""
     if path is None:
-        return simulated({"tumour": 40, "normal": 22}, noise=0.4)
+        return simulated({"tumour": 40, "normal": 22}, noise=0.45)
     X, labels, names = read(path)
     X = np.log(X)
     X = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, ddof=1, keepdims=True)
-    listing = path.with_name("colon_alon_genes.csv")
-    if listing.exists():
-        with listing.open(encoding="utf-8-sig", newline="") as file:
-            names = np.array([row["accession"] for row in csv.DictReader(file)])
-    else:
-        print(f"{listing} is missing, so the genes keep their column names")
-    return X, labels, names
+    return X, labels, np.array(listed(path, "accession") or names)
+
+
+def listed(path, column):
+    """A column of the list of genes that lies beside the colon data, if there is one."""
+    if path is None or not (listing := path.with_name("colon_alon_genes.csv")).exists():
+        return None
+    with listing.open(encoding="utf-8-sig", newline="") as file:
+        return [row.get(column, "") for row in csv.DictReader(file)]
 
 
 def lymphoma(path):
@@ -41,13 +43,15 @@ def read(path):
 
 
 def simulated(classes, noise):
-    """Each class shifts 15 genes of its own, and one factor that is no class's moves 300."""
+    """Each class moves 15 genes much and 200 a little. The 15 also vary together by themselves."""
     print("No path was given, so these data are simulated.")
     random = np.random.default_rng(len(classes))
     labels = np.repeat(list(classes), list(classes.values()))
     X = noise * random.normal(size=(len(labels), 1000))
-    X[:, -300:] += 0.3 * random.normal(size=(len(labels), 1))
     for i, name in enumerate(classes):
-        shift = 1.8 * (labels == name) + 0.5 * random.normal(size=len(labels))
+        shift = 1.2 * (labels == name) + 0.9 * random.normal(size=len(labels))
         X[:, 15 * i : 15 * i + 15] += np.outer(shift, random.uniform(0.6, 1.1, 15))
+        X[:, 200 * i + 100 : 200 * i + 300] += np.outer(
+            labels == name, random.normal(0, noise, 200)
+        )
     return X, labels, np.array([f"sim{j + 1}" for j in range(1000)])

@@ -198,7 +198,7 @@ def _plot_choice(result: Result, ax: Axes) -> Axes:
         check.vector(result[key], key) for key in ("k", "held_out_variance", "standard_error")
     )
     best = check.count(result["best_k"], "best_k")
-    label = "± the standard error of its difference from the best"
+    label = "± standard error against the best"
     ax.errorbar(k, mean, error, fmt="o-", color=COLOURS[0], mfc="white", capsize=2, label=label)
     doubts = {"like_noise": ", but no stronger than noise", "at_limit": ", the end of the range"}
     doubt = next((text for key, text in doubts.items() if check.marks(result, key, 1)[0]), "")

@@ -94,7 +94,7 @@ def plot_biplot(
         raise ValueError(f"components must be two different numbers from 1 to {loadings.shape[1]}")
     scores, loadings = transform(result, data)[:, pair], loadings[:, pair]
     crowd = max(len(scores) / 100, 1)
-    style = {"s": max(24 / crowd**0.5, 3), "alpha": max(0.7 / crowd**0.2, 0.2), "lw": 0}
+    style = {"s": max(24 / crowd**0.25, 4), "alpha": max(0.8 / crowd**0.15, 0.3), "lw": 0}
     ax = _scatter(scores, groups, ax, [f"component {j + 1}" for j in pair], 6.0, **style)
     lengths = np.hypot(*loadings.T)
     chosen = largest(lengths, int(np.count_nonzero(lengths)))
