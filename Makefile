@@ -10,7 +10,7 @@ LIST = $(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.tom
 # Every Python process that runs the kernels under AddressSanitizer needs its runtime loaded first.
 ASAN = LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" ASAN_OPTIONS=detect_leaks=0
 
-.PHONY: demo test lint benchmarks sanitize
+.PHONY: demo test lint docs r benchmarks sanitize
 
 demo: $(VENV)/built
 	$(BIN)/python examples/demo.py
@@ -26,6 +26,18 @@ lint: $(VENV)/has-lint
 	$(BIN)/python .ci/kernel_layers.py
 	$(BIN)/mypy
 
+docs: $(VENV)/has-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
+	@echo "The site is at build/site/index.html"
+
+# reticulate looks for environments here, and before 1.39 it cannot convert NumPy 2's arrays.
+R_ENV = $(or $(WORKON_HOME),$(HOME)/.virtualenvs)/r-dspca
+r:
+	Rscript -e 'for (name in c("reticulate", "Matrix")) if (!requireNamespace(name)) stop("first run install.packages(\"", name, "\") in R")'
+	$(PYTHON) -m venv "$(R_ENV)"
+	"$(R_ENV)/bin/pip" install --quiet . "$$(Rscript -e 'cat(if (packageVersion("reticulate") < "1.39") "numpy<2" else "numpy")')"
+	R CMD INSTALL r
+
 benchmarks: $(VENV)/has-test $(VENV)/has-benchmarks
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
@@ -36,16 +48,17 @@ sanitize: $(VENV)/has-test
 	cd build/asan && DSPCA_SANITIZE=1 $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
 	cd build/asan && DSPCA_SANITIZE=1 PYTHONPATH=$$PWD $(ASAN) $(abspath $(BIN))/python -m pytest --capture=sys $(ARGS)
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+# ensurepip takes several seconds longer, so it is only the fallback.
+$(BIN)/pip:
+	$(PYTHON) -m venv --without-pip $(VENV)
+	@$(PYTHON) -m pip --python $(BIN)/python install --quiet --no-compile pip 2>/dev/null || $(PYTHON) -m venv $(VENV)
 
 # The build's own packages go into the environment too, or pip would install SciPy twice.
-$(VENV)/ready: pyproject.toml | $(BIN)/python
+$(VENV)/ready: pyproject.toml | $(BIN)/pip
 	@echo "Installing NumPy, SciPy, Matplotlib and Cython into $(VENV) ..."
-	@$(call LIST,['build-system']['requires'])
-	@$(INSTALL) --requirement $@.txt
+	@$(call LIST,['build-system']['requires']) && mv $@.txt $@.build.txt
 	@$(call LIST,['project']['dependencies'])
-	@$(INSTALL) --requirement $@.txt
+	@$(INSTALL) --requirement $@.build.txt --requirement $@.txt
 	@touch $@
 
 $(VENV)/built: setup.py $(KERNELS) $(VENV)/ready
