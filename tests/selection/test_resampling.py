@@ -1,14 +1,11 @@
 """choose_k and selection_frequency, against loops over enumeration."""
 
 import itertools
-import signal
-import threading
-import time
 
 import numpy as np
 import pytest
 import scipy.sparse
-from support import deflate, factor_data, planted
+from support import deflate, factor_data, planted, python
 
 import dspca
 from dspca._base import threads
@@ -140,17 +137,25 @@ def test_progress(function, capsys):
     assert "100%" in capsys.readouterr().err
 
 
+INTERRUPTED = """
+import signal, threading, numpy as np, dspca
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+import polars  # Its handler restarts a wait that a signal has broken.
+X, choose_k = np.random.default_rng(0).normal(size=(100, 800)), dspca.choose_k
+timer = threading.Timer(2, signal.pthread_kill, [threading.get_ident(), signal.SIGINT])
+timer.start()
+signal.alarm(100)
+try:
+    choose_k(X, [40], effort=np.inf)
+except KeyboardInterrupt:
+    timer.join()
+    print(threading.active_count())
+"""
+
+
 def test_ctrl_c_stops_the_fits_on_other_threads():
     """They would never end by themselves."""
-    X, before = np.random.default_rng(0).normal(size=(100, 800)), threading.active_count()
-    interrupt = threading.main_thread().ident, signal.SIGINT
-    timer = threading.Timer(1, signal.pthread_kill, interrupt)
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        dspca.choose_k(X, [40], effort=np.inf)
-    timer.join()
-    time.sleep(0.1)
-    assert threading.active_count() <= before
+    assert python("-c", INTERRUPTED).stdout == "1\n"
 
 
 @pytest.mark.parametrize(
