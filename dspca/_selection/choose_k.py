@@ -6,9 +6,8 @@ from dspca import _inputs as check
 from dspca._base.blas_threads import serial_blas
 from dspca._base.results import ChoiceResult
 from dspca._inputs.types import Flag, Matrix, Missing, Real, Seed, Whole, Wholes
-from dspca._selection.dataset import Dataset, Treatment
-from dspca._selection.options import Options
-from dspca._selection.resampling import Resampler
+from dspca._selection.dataset import Dataset
+from dspca._selection.resampling import Resampler, checked_settings
 from dspca._selection.sequence import cardinalities
 from dspca._selection.validation import USUAL_EFFORT, USUAL_RANGE, Validation, warn_of_doubts
 
@@ -76,23 +75,15 @@ def choose_k(
     >>> dspca.choose_k(data)["best_k"]
     3
     """
-    options = Options.checked(
-        ["exact"],
-        method="exact",
-        tol=1e-3,
-        maxiter=5000,
-        effort=effort,
-        progress=progress,
+    options, treatment = checked_settings(
         seed=seed,
-        nonnegative=nonnegative,
-    )
-    treatment = Treatment.checked(
-        "exact",
-        covariance=False,
         center=center,
         scale=scale,
         missing=missing,
+        nonnegative=nonnegative,
         max_variables=max_variables,
+        effort=effort,
+        progress=progress,
     )
     folds = check.count(folds, "folds", 2)
     with serial_blas():

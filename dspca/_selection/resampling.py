@@ -10,11 +10,45 @@ from dspca._base.arrays import Indices
 from dspca._base.progress import shown
 from dspca._base.threads import ordered_map
 from dspca._covariance.samples import PIECE
+from dspca._inputs.types import Flag, Missing, Real, Seed, Whole
 from dspca._selection.dataset import Dataset, Treatment, of_samples
 from dspca._selection.options import Options
 
 Job = TypeVar("Job")
 Value = TypeVar("Value")
+
+
+def checked_settings(
+    *,
+    seed: Seed,
+    center: Flag,
+    scale: Flag,
+    missing: Missing,
+    nonnegative: Flag,
+    max_variables: Whole,
+    effort: Real,
+    progress: Flag | None,
+) -> tuple[Options, Treatment]:
+    """For the functions that resample, which always fit samples by the exact method."""
+    options = Options.checked(
+        ["exact"],
+        method="exact",
+        tol=1e-3,
+        maxiter=5000,
+        effort=effort,
+        progress=progress,
+        seed=seed,
+        nonnegative=nonnegative,
+    )
+    treatment = Treatment.checked(
+        "exact",
+        covariance=False,
+        center=center,
+        scale=scale,
+        missing=missing,
+        max_variables=max_variables,
+    )
+    return options, treatment
 
 
 class Resampler:

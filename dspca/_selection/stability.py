@@ -9,9 +9,8 @@ from dspca._base.arrays import Indices, Mask
 from dspca._base.blas_threads import serial_blas
 from dspca._base.results import FrequencyResult
 from dspca._inputs.types import Deflation, Flag, Matrix, Missing, Names, Real, Seed, Whole, Wholes
-from dspca._selection.dataset import Dataset, Treatment
-from dspca._selection.options import Options
-from dspca._selection.resampling import Resampler
+from dspca._selection.dataset import Dataset
+from dspca._selection.resampling import Resampler, checked_settings
 from dspca._selection.sequence import fit_in_turn, plan
 
 
@@ -73,23 +72,15 @@ def selection_frequency(
     >>> dspca.selection_frequency(data, 2, runs=20)["frequency"].tolist()
     [1.0, 1.0, 0.0, 0.0, 0.0]
     """
-    options = Options.checked(
-        ["exact"],
-        method="exact",
-        tol=1e-3,
-        maxiter=5000,
-        effort=effort,
-        progress=progress,
+    options, treatment = checked_settings(
         seed=seed,
-        nonnegative=nonnegative,
-    )
-    treatment = Treatment.checked(
-        "exact",
-        covariance=False,
         center=center,
         scale=scale,
         missing=missing,
+        nonnegative=nonnegative,
         max_variables=max_variables,
+        effort=effort,
+        progress=progress,
     )
     runs = check.count(runs, "runs")
     with serial_blas():
