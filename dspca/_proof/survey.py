@@ -88,6 +88,10 @@ class Survey:
     def largest_entry(self) -> float:
         return float(max(np.abs(self.diagonal).max(), self.neighbours.sizes[:, 0].max()))
 
+    def discs(self, k: int) -> Floats:
+        """Each variable's Gershgorin disc, for k variables."""
+        return self.diagonal + self.neighbours.radii(k)
+
     def disc_bounds(self, most: int) -> Floats:
         """Gershgorin's bound on sets of each size from 0 to `most`."""
         sizes, bounds = self.neighbours.sizes, np.full(most + 1, self.diagonal.max())

@@ -71,6 +71,6 @@ def _beats_the_relaxation(prover: Prover, k: int, bound: float) -> bool:
 def _discs(prover: Prover, k: int) -> Floats | None:
     if prover.pool.size < prover.matrix.n:
         return None
-    discs, survey = np.full(prover.matrix.n, -math.inf), prover.pool.survey
-    discs[prover.pool.variables] = survey.diagonal + survey.neighbours.radii(k)
+    discs = np.full(prover.matrix.n, -math.inf)
+    discs[prover.pool.variables] = prover.pool.survey.discs(k)
     return discs

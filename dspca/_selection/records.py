@@ -38,7 +38,7 @@ class Records:
         if self._sets:
             self.climb(*self.best(size), size)
         if not self.sought:
-            discs = self._discs(size)
+            discs = self.survey.discs(size)
             for _ in range(_FIRST_STARTS):
                 if self._sets:
                     discs[self.best(size)[0]] = -math.inf
@@ -50,7 +50,7 @@ class Records:
 
     def search_harder(self, size: int) -> None:
         """From many discs, and from perturbations of the best set."""
-        discs = self._discs(size)
+        discs = self.survey.discs(size)
         for centre in largest(discs, min(600 // size, 60)):
             if discs[centre] > self.values[size]:
                 self.climb(np.array([centre]), np.ones(1), size)
@@ -92,9 +92,6 @@ class Records:
             x = top_eigenpairs(A / unit, 1)[1][0]
         self._note(variables, x, A)
         return variables, x
-
-    def _discs(self, size: int) -> Floats:
-        return self.survey.diagonal + self.survey.neighbours.radii(size)
 
     def around(self, variables: Indices, x: Floats, size: int) -> Indices:
         """These variables, and those that pull hardest on x."""

@@ -82,7 +82,7 @@ def _fit(prover: Prover, k: int, budget: Budget, start: Floats | None) -> Compon
 
 def _search(prover: Prover, k: int, bound: float, starts: list[Floats]) -> Component:
     pool, matrix = prover.pool, prover.matrix
-    discs = pool.survey.diagonal + pool.survey.neighbours.radii(k)
+    discs = pool.survey.discs(k)
     near = prover.records.around(*prover.records.best(k), k)
     places = np.union1d(near, largest(discs, min(_SEARCHED, pool.survey.limit)))
     variables = np.union1d(pool.variables[places], np.any(starts, axis=0).nonzero()[0])

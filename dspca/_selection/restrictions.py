@@ -109,7 +109,6 @@ class Orthogonal(Rule):
     def __init__(self, A: Floats, V: Floats) -> None:
         super().__init__(A)
         self.V, self._overlaps = V, V @ V.T
-        self._dismissed = 0
         self._penalise(1.0)
 
     def refit(self, chosen: Indices) -> Fit:

@@ -26,7 +26,7 @@ summary.sparse_pca <- function(object, ...) {
 
 print.summary.sparse_pca <- function(x, digits = 4, ...) {
   cat("Importance of components (proportions count nothing twice):\n")
-  print(t(t(formatC(x$importance, digits = digits, format = "g"))), quote = FALSE, right = TRUE)
+  print(formatC(x$importance, digits = digits, format = "g"), quote = FALSE, right = TRUE)
   cat("\n", verdicts(x), sep = "")
   invisible(x)
 }
