@@ -1,63 +1,142 @@
 """What a program written for a release, or a result stored by one, can count on."""
 
+import functools
 import importlib
 import inspect
 import json
 import pickle
 import re
+import runpy
+import sys
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from support import ROOT
+from support import ROOT, module
 
 import dspca
-from dspca._shell.command import main
 
-RELEASE = ROOT / "tests/fixtures/release_1"
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
-X, COUNTS = pd.read_csv(RELEASE / "samples.csv"), pd.read_csv(RELEASE / "counts.csv")
+
+class Release:
+    """The folder of fixtures that one release wrote."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.interface = json.loads((folder / "interface.json").read_text())
+
+    def __repr__(self):
+        return self.folder.name
+
+    def has(self, name):
+        return (self.folder / f"{name}.pickle").exists()
+
+    def stored(self, name, form="pickle"):
+        return READERS[form](self.folder / f"{name}.{form.split()[-1]}")
+
+    def data(self, name):
+        """What the result of this name was fitted to."""
+        table = "gaps" if name in GAPS else "counts" if name == "corpus" else "samples"
+        return pd.read_csv(self.folder / f"{table}.csv")
+
+
+RELEASES = [Release(folder) for folder in sorted(ROOT.glob("tests/fixtures/release_*"))]
 CALLS = {
-    "pca": lambda: dspca.sparse_pca(X, [3, 2], scale=True),
-    "single": lambda: dspca.sparse_pca(X, 1),
-    "path": lambda: dspca.sparse_pca_path(X),
-    "corpus": lambda: dspca.corpus_spca(COUNTS, 2, 2),
-    "cvx": lambda: dspca.cvx_spca(X, k=2),
-    "cvx_path": lambda: dspca.cvx_spca_path(X, [0.3, 0.1]),
-    "sdp": lambda: dspca.sdp_spca(X.cov(), 0.5),
-    "bca": lambda: dspca.bca_spca(X.cov(), 0.5),
-    "diagnoses": lambda: dspca.diagnosis_matrix([("a", "250")]),
-    "pitprops": lambda: dspca.PitpropsTest(),
-    "cardinality": lambda: dspca.CardversusKPlots(2)[1],
+    "pca": lambda X: dspca.sparse_pca(X, [3, 2], scale=True),
+    "single": lambda X: dspca.sparse_pca(X, 1),
+    "unnamed": lambda X: dspca.sparse_pca(X.to_numpy(), [3, 2]),
+    "auto": lambda X: dspca.sparse_pca(X, "auto", 2),
+    "mean": lambda X: dspca.sparse_pca(X, [3, 2], missing="mean"),
+    "drop": lambda X: dspca.sparse_pca(X, [3, 2], missing="drop"),
+    "pairwise": lambda X: dspca.sparse_pca(X, [3, 2], missing="pairwise"),
+    "path": lambda X: dspca.sparse_pca_path(X),
+    "choice": lambda X: dspca.choose_k(X),
+    "frequency": lambda X: dspca.selection_frequency(X, 2, runs=20),
+    "corpus": lambda X: dspca.corpus_spca(X, 2, 2),
+    "cvx": lambda X: dspca.cvx_spca(X, k=2),
+    "cvx_path": lambda X: dspca.cvx_spca_path(X, [0.3, 0.1]),
+    "sdp": lambda X: dspca.sdp_spca(X.cov(), 0.5),
+    "bca": lambda X: dspca.bca_spca(X.cov(), 0.5),
+    "table": lambda _: dspca.read_table(RELEASES[0].folder / "samples.csv"),
+    "diagnoses": lambda _: dspca.diagnosis_matrix([("a", "250")]),
+    "pitprops": lambda _: dspca.PitpropsTest(),
+    "cardinality": lambda _: dspca.CardversusKPlots(2)[1],
 }
+GAPS = ["mean", "drop", "pairwise"]
+SEVERAL = ["pca", "unnamed", "auto", *GAPS, "corpus"]
 READERS = {
-    "json": lambda name: json.loads((RELEASE / f"{name}.json").read_text()),
-    "pickle": lambda name: pickle.loads((RELEASE / f"{name}.pickle").read_bytes()),
-    "mat": lambda name: scipy.io.loadmat(RELEASE / f"{name}.mat"),
-    "simplified mat": lambda name: scipy.io.loadmat(RELEASE / f"{name}.mat", simplify_cells=True),
+    "json": lambda path: json.loads(path.read_text()),
+    "pickle": lambda path: pickle.loads(path.read_bytes()),
+    "mat": scipy.io.loadmat,
+    "simplified mat": lambda path: scipy.io.loadmat(path, simplify_cells=True),
 }
 every_format = pytest.mark.parametrize("form", READERS)
 
 
-def test_names():
-    assert set(INTERFACE["names"]) <= set(dspca.__all__)
+def every(section):
+    """Each entry in this section of each release's interface."""
+    pairs = [(release, name) for release in RELEASES for name in release.interface[section]]
+    return pytest.mark.parametrize(("release", "name"), pairs, ids=str)
+
+
+def every_stored(*names):
+    """Each of these results, from each release that stored it."""
+    pairs = [(release, name) for release in RELEASES for name in names if release.has(name)]
+    assert {name for _, name in pairs} == set(names)
+    return pytest.mark.parametrize(("release", "name"), pairs, ids=str)
+
+
+def loadings_of(result):
+    return result.get("loadings", result.get("x")).reshape(5, -1)
+
+
+def standards(data, name):
+    """The data as they were fitted, their mean and their scale, found without the package."""
+    data = np.log1p(data) if name == "corpus" else data
+    mean = (data.dropna() if name == "drop" else data).mean()
+    data = data.fillna(mean)
+    scale = data.std().to_numpy() if name in ("pca", "estimator") else 1
+    return data.to_numpy(), mean.to_numpy(), scale
+
+
+def scores_and_samples(data, name, loadings):
+    """What `transform` should give, and what `inverse_transform` should make of that."""
+    values, mean, scale = standards(data, name)
+    standard = (values - mean) / scale
+    rebuilt = mean + scale * (loadings @ np.linalg.lstsq(loadings, standard.T, rcond=None)[0]).T
+    return standard @ loadings, np.expm1(rebuilt) if name == "corpus" else rebuilt
+
+
+def bars(ax):
+    """Each bar's length, by its label."""
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    widths = (bar.get_width() for bar in sorted(ax.patches, key=lambda bar: bar.get_y()))
+    return dict(zip(labels, widths, strict=True))
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=str)
+def test_names(release):
+    assert set(release.interface["names"]) <= set(dspca.__all__)
     assert issubclass(dspca.ConvergenceWarning, UserWarning)
-    for module, names in {
+    for home, names in {
         "dspca.corpus": ["corpus_spca"],
         "small_problems": ["CardversusKPlots", "PitpropsTest", "PrimalDec", "pitprops"],
         "clustering": ["CalculateRands", "RandPartition", "separation"],
     }.items():
         for name in names:
-            assert getattr(importlib.import_module(module), name) is getattr(dspca, name)
+            assert getattr(importlib.import_module(home), name) is getattr(dspca, name)
 
 
-@pytest.mark.parametrize("name", INTERFACE["arguments"])
-def test_arguments_keep_their_order_and_defaults(name):
-    released = INTERFACE["arguments"][name]
-    parameters = inspect.signature(getattr(dspca, name)).parameters.values()
+@every("arguments")
+def test_arguments_keep_their_order_and_defaults(release, name):
+    if name.startswith("sklearn."):
+        module("sklearn")
+    released = release.interface["arguments"][name]
+    parameters = inspect.signature(functools.reduce(getattr, name.split("."), dspca)).parameters
     spelt = {
-        p.name + (f"={p.default!r}" if p.default is not p.empty else ""): p for p in parameters
+        p.name + (f"={p.default!r}" if p.default is not p.empty else ""): p
+        for p in parameters.values()
     }
     positional = [text for text, p in spelt.items() if p.kind == p.POSITIONAL_OR_KEYWORD]
     assert positional[: len(released["positional"])] == released["positional"]
@@ -67,62 +146,133 @@ def test_arguments_keep_their_order_and_defaults(name):
     assert all("=" in text for text in set(spelt) - set(released["positional"]))
 
 
-@pytest.mark.parametrize("name", CALLS)
-def test_results_keep_their_keys_and_values(name):
-    result = CALLS[name]()
-    assert type(result) is dict and set(INTERFACE["keys"][name]) <= set(result)
-    if (RELEASE / f"{name}.pickle").exists():
-        for key, value in READERS["pickle"](name).items():
+@every("keys")
+def test_results_keep_their_keys_and_values(release, name):
+    result = CALLS[name](release.data(name))
+    assert type(result) is dict and set(release.interface["keys"][name]) <= set(result)
+    if release.has(name):
+        for key, value in release.stored(name).items():
             assert type(result[key]) is type(value), key
-            if key in ("x", "loadings", "variance", "adjusted_variance", "mean", "scale"):
+            if key in ("x", "loadings", "variance", "adjusted_variance", "mean", "scale", "fill"):
                 np.testing.assert_allclose(result[key], value, atol=1e-3, strict=True)
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_flags(command, capsys):
-    with pytest.raises(SystemExit):
-        main([command, "--help"])
-    usage = capsys.readouterr().out
-    for flag, choices in INTERFACE["flags"][command].items():
-        listed = re.search(rf"(?<![\w-]){flag}(?![\w-])(?: \{{(.*?)\}})?", usage)
-        assert listed, flag
-        assert flag == "--decimal" or set(choices) <= set((listed[1] or "").split(","))
+@every("flags")
+def test_flags(release, name, capsys, monkeypatch):
+    def usage(*arguments):
+        monkeypatch.setattr(sys, "argv", ["dspca", *name.split(), *arguments, "--help"])
+        with pytest.raises(SystemExit) as stop:
+            runpy.run_module("dspca", run_name="__main__")
+        assert stop.value.code == 0, arguments
+        return capsys.readouterr().out
+
+    listed = re.findall(r"[\w-]+", usage())
+    for flag, choices in release.interface["flags"][name].items():
+        assert flag in listed
+        for choice in choices:
+            usage(flag, choice)  # A wrong choice is refused before --help is reached.
 
 
 @every_format
-@pytest.mark.parametrize("name", ["pca", "single", "corpus", "cvx"])
-def test_stored_results_give_scores(name, form):
-    truth, stored = READERS["pickle"](name), READERS[form](name)
-    data = COUNTS if name == "corpus" else X
-    weighted = np.log1p(data) if name == "corpus" else data
-    centred = (weighted - weighted.mean()) / (weighted.std() if name == "pca" else 1)
-    expected = centred.to_numpy() @ truth.get("loadings", truth.get("x")).reshape(5, -1)
-    assert np.allclose(dspca.transform(stored, data.iloc[:, ::-1]), expected)
+@every_stored(*SEVERAL, "single", "cvx")
+def test_stored_results_give_scores_and_samples(release, name, form):
+    stored, data = release.stored(name, form), release.data(name)
+    scores, samples = scores_and_samples(data, name, loadings_of(release.stored(name)))
+    assert np.allclose(
+        dspca.transform(stored, data if name == "unnamed" else data.iloc[:, ::-1]), scores
+    )
+    assert np.allclose(dspca.inverse_transform(stored, scores), samples)
     drawn = dspca.plot_scores(stored, data).collections[0].get_offsets()
-    assert np.allclose(drawn[:, 1], expected[:, -1])
+    assert np.allclose(drawn[:, 1], scores[:, -1])
 
 
 @every_format
-@pytest.mark.parametrize("name", ["pca", "single", "path", "corpus"])
-def test_stored_results_have_a_summary(name, form):
-    truth, text = READERS["pickle"](name), dspca.summary(READERS[form](name))
-    assert text == dspca.summary(truth) and "roved optimal" not in text
+@every_stored(*SEVERAL, "single", "path")
+def test_stored_results_have_a_summary(release, name, form):
+    truth, text = release.stored(name), dspca.summary(release.stored(name, form))
+    assert text == dspca.summary(truth)
+    assert text.count("proved optimal") == sum(truth.get("optimal", []))
+    assert ("Proved optimal" in text) == any(truth.get("optimal", []))
     for j, features in enumerate(truth["features"]):
         assert re.search(rf"{truth['variance'][j]:.5g} +{truth['upper_bound'][j]:.5g}", text)
         assert f"{j + 1}: {features[0]} +" in text
+    lost = release.data(name).isna().to_numpy().sum()
+    assert (f"Missing values: {lost}," in text) == (name in GAPS)
 
 
 @every_format
-def test_stored_results_are_drawn(form):
-    for name in "pca", "single", "path", "corpus", "cvx", "cvx_path", "sdp", "bca":
-        truth, ax = READERS["pickle"](name), dspca.plot_loadings(READERS[form](name), component=1)
-        x = truth.get("loadings", truth.get("x")).reshape(5, -1)[:, 0]
-        names = (COUNTS if name == "corpus" else X).columns
-        labels = [label.get_text() for label in ax.get_yticklabels()]
-        drawn = dict(zip(labels, (bar.get_width() for bar in ax.patches), strict=True))
-        assert drawn == dict(zip(names[x != 0], x[x != 0], strict=True)), name
-    found = dspca.plot_path(READERS[form]("path")).lines[1].get_ydata()
-    assert np.array_equal(found, READERS["pickle"]("path")["variance"])
-    for name in "bca", "cvx":
-        ours, truth = (dspca.plot_convergence(READERS[f](name)) for f in (form, "pickle"))
-        assert np.array_equal(ours.lines[0].get_xydata(), truth.lines[0].get_xydata())
+@every_stored(*SEVERAL, "single", "path", "cvx", "cvx_path", "sdp", "bca")
+def test_stored_loadings_are_drawn(release, name, form):
+    x = loadings_of(release.stored(name))[:, 0]
+    names = pd.Index(
+        ["V1", "V2", "V3", "V4", "V5"] if name == "unnamed" else release.data(name).columns
+    )
+    drawn = bars(dspca.plot_loadings(release.stored(name, form), component=1))
+    assert drawn == dict(zip(names[x != 0], x[x != 0], strict=True))
+
+
+@every_format
+@every_stored("pca", "mean", "corpus")
+def test_stored_results_have_a_biplot(release, name, form):
+    data, loadings = release.data(name), loadings_of(release.stored(name))
+    ax = dspca.plot_biplot(release.stored(name, form), data)
+    assert np.allclose(ax.collections[0].get_offsets(), scores_and_samples(data, name, loadings)[0])
+    assert {text.get_text() for text in ax.texts} == set(data.columns[loadings.any(axis=1)])
+
+
+@every_format
+@every_stored("path")
+def test_stored_paths_are_drawn(release, name, form):
+    truth, ax = release.stored(name), dspca.plot_path(release.stored(name, form))
+    assert np.array_equal(ax.lines[0].get_ydata(), truth["upper_bound"])
+    assert np.array_equal(ax.lines[1].get_ydata(), truth["variance"])
+
+
+@every_format
+@every_stored("choice")
+def test_stored_choices_are_drawn(release, name, form):
+    truth, ax = release.stored(name), dspca.plot_path(release.stored(name, form))
+    assert np.array_equal(ax.lines[0].get_xydata().T, [truth["k"], truth["held_out_variance"]])
+    assert f"chosen: k = {truth['best_k']}" in ax.get_legend_handles_labels()[1]
+
+
+@every_format
+@every_stored("frequency")
+def test_stored_frequencies_are_drawn(release, name, form):
+    shares = pd.Series(release.stored(name)["frequency"], release.data(name).columns)
+    assert bars(dspca.plot_frequency(release.stored(name, form))) == shares[shares > 0].to_dict()
+
+
+@every_format
+@every_stored("bca", "cvx")
+def test_stored_histories_are_drawn(release, name, form):
+    history = release.stored(name)["history"]
+    values = (
+        history["upper_bound"] - history["objective"] if name == "bca" else history["objective"]
+    )
+    ax = dspca.plot_convergence(release.stored(name, form))
+    assert np.array_equal(ax.lines[0].get_ydata(), values)
+
+
+@every_stored("estimator")
+def test_a_pickled_estimator_still_works(release, name):
+    base, exceptions = module("sklearn.base"), module("sklearn.exceptions")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", exceptions.InconsistentVersionWarning)
+        model = release.stored(name)
+    data, settings = release.data("mean"), release.interface["estimator"]
+    assert type(model) is dspca.sklearn.SparsePCA
+    assert settings["parameters"].items() <= model.get_params().items()
+    assert model.get_feature_names_out().tolist() == ["sparsepca0", "sparsepca1"]
+    values, mean, scale = standards(data, name)
+    scores, samples = scores_and_samples(data, name, model.components_.T)
+    assert np.allclose(model.mean_, mean) and np.allclose(model.scale_, scale)
+    assert np.allclose(model.transform(data), scores)
+    assert np.allclose(model.inverse_transform(scores), samples)
+    first = np.var((values - mean) / scale @ model.components_[0], ddof=1)
+    assert re.search(rf"{first:.5g} +{first:.5g} +proved optimal", dspca.summary(model.result_))
+    fitted = {key: getattr(model, key) for key in settings["attributes"]}
+    for again in base.clone(model).fit(data), model.fit(data):
+        assert again.feature_names_in_.tolist() == data.columns.tolist()
+        for key, value in fitted.items():
+            np.testing.assert_allclose(getattr(again, key), value, atol=1e-9, err_msg=key)

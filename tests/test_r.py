@@ -51,8 +51,13 @@ def test_every_function_from_r(tmp_path, pandas):
     assert f"pandas {pandas} all passed" in rscript("tests/reticulate.R", tmp_path)
 
 
-def test_results_that_the_first_release_stored(tmp_path):
-    assert "all opened" in rscript("tests/stored.R", tmp_path, ROOT / "tests/fixtures/release_1")
+@pytest.mark.parametrize(
+    "release", sorted(ROOT.glob("tests/fixtures/release_*")), ids=lambda folder: folder.name
+)
+def test_what_a_release_stored(tmp_path, library, release):
+    said = rscript("tests/stored.R", tmp_path, release, R_LIBS=library)
+    assert "all opened" in said
+    assert ("the package is compatible" in said) == (release.name != "release_1")
 
 
 def test_the_package_passes_r_cmd_check(tmp_path):
