@@ -21,6 +21,9 @@ from dspca._base.convergence import ConvergenceWarning
 
 if _TYPE_CHECKING:
     from clustering import CalculateRands, RandPartition, separation
+    from dspca._analysis.choose_k import choose_k
+    from dspca._analysis.sparse_pca import sparse_pca, sparse_pca_path
+    from dspca._analysis.stability import selection_frequency
     from dspca._files.diagnoses import diagnosis_matrix
     from dspca._files.read_table import read_table
     from dspca._relaxation.bca_spca import bca_spca
@@ -29,9 +32,6 @@ if _TYPE_CHECKING:
     from dspca._report.sample_plots import plot_biplot, plot_scores
     from dspca._report.scores import inverse_transform, transform
     from dspca._report.summary import summary
-    from dspca._selection.choose_k import choose_k
-    from dspca._selection.sparse_pca import sparse_pca, sparse_pca_path
-    from dspca._selection.stability import selection_frequency
     from dspca._smoothing.toolbox_call import DSPCA
     from dspca._stochastic.cvx_spca import cvx_spca, cvx_spca_path
     from dspca.corpus import corpus_spca
@@ -80,11 +80,11 @@ _HOMES = {
     "dspca._files.read_table": ("read_table",),
     "dspca._report.plots": ("plot_convergence", "plot_frequency", "plot_loadings", "plot_path"),
     "dspca._report.sample_plots": ("plot_biplot", "plot_scores"),
-    "dspca._selection.choose_k": ("choose_k",),
-    "dspca._selection.stability": ("selection_frequency",),
+    "dspca._analysis.choose_k": ("choose_k",),
+    "dspca._analysis.stability": ("selection_frequency",),
     "dspca._relaxation.sdp_spca": ("sdp_spca",),
     "dspca._smoothing.toolbox_call": ("DSPCA",),
-    "dspca._selection.sparse_pca": ("sparse_pca", "sparse_pca_path"),
+    "dspca._analysis.sparse_pca": ("sparse_pca", "sparse_pca_path"),
     "dspca._report.summary": ("summary",),
     "dspca._report.scores": ("inverse_transform", "transform"),
     "dspca.corpus": ("corpus_spca",),

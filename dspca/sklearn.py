@@ -15,10 +15,10 @@ except ImportError as error:
     ) from error
 
 from dspca import _inputs as check
+from dspca._analysis.sparse_pca import sparse_pca
 from dspca._base.arrays import Floats
 from dspca._inputs.types import Deflation, Matrix, Method, Missing, Seed, Wholes
 from dspca._report.scores import inverse_transform, transform
-from dspca._selection.sparse_pca import sparse_pca
 
 __all__ = ["SparsePCA"]
 

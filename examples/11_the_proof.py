@@ -65,9 +65,9 @@ print(f"t is {t:.8f}")
 
 # %%
 # None reaches t, which is the proof. The case k - 1 is proved in the same way from k - 2, and so on
-# down to one variable, as on a ladder. Where a core is still large, ``sparse_pca`` splits it into
-# the sets with and without a variable, and closes most of those branches with a bound on
-# eigenvalues.
+# down to one variable. ``sparse_pca`` takes all those sizes together. Where a core is still large,
+# it splits that into the sets with and without a variable, and closes most of the branches with a
+# bound on eigenvalues.
 #
 # Exercises
 # ---------

@@ -17,6 +17,11 @@ import scipy.linalg
 import scipy.sparse
 
 ROOT = Path(__file__).parent.parent
+GENE_FILES = {
+    "lymphoma": ("lymphoma_alizadeh", 4026),
+    "liver": ("liver_toxicity", 3116),
+    "srbct": ("srbct_khan", 2308),
+}
 
 
 def need(available, reason):
@@ -39,8 +44,9 @@ def data_path(name):
 @functools.cache
 def genes(name, count=None):
     pandas = pytest.importorskip("pandas")
-    if name == "lymphoma":
-        return pandas.read_csv(data_path("lymphoma_alizadeh.csv.gz")).iloc[:, 2:].to_numpy()
+    if name != "colon":
+        file, n = GENE_FILES[name]
+        return pandas.read_csv(data_path(f"{file}.csv.gz")).iloc[:, -n:].to_numpy(float)
     X = np.log(pandas.read_csv(data_path("colon_alon.csv.gz")).iloc[:, -2000:].to_numpy())
     X = (X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, ddof=1, keepdims=True)
     return X[:, np.argsort(-X.var(axis=0), kind="stable")[:count]]
@@ -111,6 +117,25 @@ def factor_data(samples, variables, seed=0):
 def best_variance(A, k):
     subsets = np.array(list(itertools.combinations(range(len(A)), k)))
     return np.linalg.eigvalsh(A[subsets[:, :, None], subsets[:, None, :]])[:, -1].max()
+
+
+def best_nonnegative(A, k):
+    """On its own variables, the best x is an eigenvector with no change of sign."""
+    best = A.diagonal().max()
+    for size in range(2, min(k, len(A)) + 1):
+        sets = np.array(list(itertools.combinations(range(len(A)), size)))
+        values, vectors = np.linalg.eigh(A[sets[:, :, None], sets[:, None, :]])
+        best = values[(vectors >= 0).all(axis=1) | (vectors <= 0).all(axis=1)].max(initial=best)
+    return best
+
+
+def best_orthogonal(A, k, V):
+    best = -np.inf
+    for chosen in map(list, itertools.combinations(range(len(A)), k)):
+        _, sizes, rows = scipy.linalg.svd(np.vstack([V[chosen].T, np.zeros(k)]))
+        if (basis := rows[(sizes > 1e-12).sum() :].T).size:
+            best = max(best, np.linalg.eigvalsh(basis.T @ A[np.ix_(chosen, chosen)] @ basis)[-1])
+    return best
 
 
 DEFLATIONS = ["projection", "schur", "hotelling", "remove"]

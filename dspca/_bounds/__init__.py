@@ -1,1 +1,1 @@
-"""Upper bounds on the variance of any k variables."""
+"""Bounds from above, a file for each. They take a `fit.Fit`, a k and a budget, and tighten it."""

@@ -43,10 +43,6 @@ class Covariance:
         """How many of the most variable are worth a first look."""
         return 200
 
-    def affordable(self) -> int:
-        """How many variables are worth asking for on a mere chance of their use."""
-        return self.limit
-
     def _plan(self, variables: Indices) -> Indices:
         """What to form when these are asked for."""
         return variables
@@ -89,6 +85,11 @@ class SampleCovariance(Covariance):
         block *= self.weights[first, None]
         block *= self.weights[second]
         return block
+
+    def columns(self, variables: Indices) -> Floats:
+        Z = self.samples.columns(variables)
+        Z *= self.weights[variables]
+        return Z
 
     def multiply(self, v: Floats) -> Floats:
         return self.weights * self.samples.multiply(self.weights * v)

@@ -1,6 +1,7 @@
 """What some components leave of a covariance A: A - left' right, on the available variables."""
 
 import math
+from collections.abc import Callable
 from typing import get_args
 
 import numpy as np
@@ -74,10 +75,10 @@ class Deflated:
             rows = rows - np.outer(rows @ x, direction)
         return np.asarray((rows @ X) ** 2)
 
-    def is_spent(self, variables: Indices, variances: Floats, largest: float) -> bool:
+    def is_spent(self, variables: Indices, variances: Floats, largest: Callable[[], float]) -> bool:
         """Whether these deflated variances and the `largest` entry are all mere rounding."""
         each = np.abs(variances) <= 1e-13 * np.abs(self.source.variances[variables])
-        return bool(each.all() and largest <= 1e-13 * self.taken)
+        return bool(each.all() and largest() <= 1e-13 * self.taken)
 
     def outside_variances(self, inside: Floats) -> Floats:
         """For variables not in `used`: the most that each can add to a set of variances `inside`.

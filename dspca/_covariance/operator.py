@@ -35,8 +35,33 @@ class Operator:
         self.variances = (source.variances - (self.left * self.right).sum(axis=0)) * self.available
 
     def multiply(self, v: Floats) -> Floats:
+        """The image of a vector, or of each row of a matrix."""
         v = v * self.available
-        return (self.source.multiply(v) - (self.right @ v) @ self.left) * self.available
+        return (self.source.multiply(v) - (v @ self.right.T) @ self.left) * self.available
+
+    @property
+    def has_columns(self) -> bool:
+        """Whether it is the covariance of some samples, as Hotelling's matrix is not."""
+        return self.deflated.method != "hotelling" or not len(self.left)
+
+    def columns(self, variables: Indices) -> Floats:
+        """The deflated samples Z, whose Z'Z is the matrix on these variables."""
+        Z = self.source.columns(variables)
+        if len(self.left):
+            scores, directions = self._scores
+            Z -= scores @ directions[:, variables]
+        return Z
+
+    @functools.cached_property
+    def _scores(self) -> tuple[Floats, Floats]:
+        """Each earlier component's scores, and the direction along which they were taken out."""
+        loadings, used = self.deflated.loadings, self.deflated.used
+        directions = self.left[:: len(self.left) // len(loadings)]
+        X = np.array([x[used] for x in loadings]).T
+        scores, overlaps = self.source.columns(used) @ X, directions[:, used] @ X
+        for j in range(1, len(loadings)):
+            scores[:, j] -= scores[:, :j] @ overlaps[:j, j]
+        return scores, directions
 
     def cross(self, first: Indices, second: Indices) -> Floats:
         tile = self.source.cross(first, second)
@@ -62,6 +87,8 @@ class Operator:
     def top(self) -> Top:
         usable = self.available & (self.source.variances > 0)
         variables, samples = usable.nonzero()[0], self.source.samples
+        if not len(variables):
+            return Top(0, np.zeros(len(usable)), 0, 0, True)
         if _is_affordable(len(variables), samples.m, samples.sparse):
             values, vectors, ceiling = top_eigenpairs(self.cross(variables, variables), 1)
             vector = np.zeros(len(usable))
@@ -93,7 +120,7 @@ class Operator:
         gram = np.zeros((m + 2 * terms,) * 2)
         pieces = np.array_split(variables, len(variables) // 2048 + 1)
         for piece in pieces:
-            columns = self.source.samples.columns(piece) * self.source.weights[piece]
+            columns = self.source.columns(piece)
             rows = np.vstack([columns, self.left[:, piece], self.right[:, piece]])
             gram += rows @ rows.T
         values, vectors = np.linalg.eigh(gram)

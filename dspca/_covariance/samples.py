@@ -13,6 +13,7 @@ from dspca._base.threads import ordered_map
 from dspca._covariance.rows import Rows
 
 PIECE = 2**21  # Stored entries in one piece of work.
+_FEW_VECTORS = 4  # For fewer, a pass each is cheaper than a centred copy of every piece.
 
 
 class Samples:
@@ -79,7 +80,16 @@ class Samples:
         return self._centred(self._moments(weights, self._guess)[2], weights)
 
     def multiply(self, v: Floats) -> Floats:
-        """X'X v, for the centred data X."""
+        """X'X v for the centred data X, and a vector v or each row of a matrix."""
+        if v.ndim == 2 and (self.sparse or len(v) < _FEW_VECTORS):
+            return np.array([self.multiply(row) for row in v])
+        if v.ndim == 2:
+            blocks = (
+                functools.partial(self.columns, np.arange(self.n), rows) for rows in self.pieces
+            )
+            return functools.reduce(
+                np.add, ordered_map(lambda read: v @ (X := read()).T @ X, blocks)
+            )
         offset = float(self.rest @ v)
         parts = ordered_map(
             lambda piece: self.rows(piece, self.shift).product(v, offset), self.pieces

@@ -11,6 +11,7 @@ cdef class Spectrum:
     cdef void reverse(self, const double* rising, int count) noexcept nogil
     cdef void assemble(self, int count, const double* weights, double* out) noexcept nogil
     cdef double ceiling(self) noexcept nogil
+    cdef double quick_ceiling(self, int n, double tolerance, long long* work) except? -1 nogil
 
 
 cdef bint is_below(int n, double* M, double bound) noexcept nogil

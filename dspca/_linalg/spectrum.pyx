@@ -8,7 +8,11 @@ from libc.math cimport fabs, isfinite, sqrt
 from libc.string cimport memcpy
 from scipy.linalg.cython_lapack cimport dormtr, dpotrf, dstedc, dstein, dsterf, dsyevd, dsytrd
 
-from dspca._linalg.blas cimport gram, scale
+from dspca._linalg.blas cimport axpy, dot, dot_rows, gram, mirror, scale
+
+cdef enum:
+    LARGEST_DECOMPOSED = 16  # Up to here LAPACK is as fast as a few power steps.
+    POWER_STEPS = 10
 
 
 cdef int check(int info) except -1 nogil:
@@ -112,6 +116,38 @@ cdef class Spectrum:
         """The largest eigenvalue, raised by what rounding could have taken from it."""
         cdef double norm = max(fabs(self.values[0]), fabs(self.values[self.n - 1]))
         return self.values[0] + 8 * sqrt(self.n) * DBL_EPSILON * norm
+
+    cdef double quick_ceiling(self, int n, double tolerance, long long* work) except? -1 nogil:
+        """A number at most `tolerance` over the top eigenvalue of `matrix`, and not under it.
+
+        Where one eigenvalue dominates, power steps do. The others' squares are what it leaves of
+        the entries', and Temple's inequality turns that and the residual into a bound.
+        It adds what it does to `work`.
+        """
+        cdef double* A = &self.matrix[0]
+        cdef double* x = &self.work[0]
+        cdef double* image = &self.work[n]
+        cdef double value, squares, rounding, second, excess
+        mirror(n, A)
+        squares = dot(n * n, A, A) * (1 + n * n * DBL_EPSILON)
+        rounding = 4 * (n + 4) * DBL_EPSILON * sqrt(squares)
+        memcpy(image, A, n * sizeof(double))
+        for _ in range(POWER_STEPS if n > LARGEST_DECOMPOSED and squares > 1e-200 else 0):
+            memcpy(x, image, n * sizeof(double))
+            scale(n, 1 / sqrt(dot(n, x, x) + 1e-300), x)
+            work[0] += n * n + 1000
+            dot_rows(n, n, A, x, image)
+            value = dot(n, x, image)
+            second = sqrt(max(squares - (value - rounding) * (value - rounding), 0.0))
+            if value - rounding > second:
+                axpy(n, -value, x, image)
+                excess = (sqrt(dot(n, image, image)) + rounding) ** 2 / (value - rounding - second)
+                if excess + rounding <= tolerance:
+                    return value + excess + rounding
+                axpy(n, value, x, image)
+        work[0] += (n + 160) * n * n
+        self.find_values(n)
+        return self.ceiling()
 
 
 cdef bint is_below(int n, double* M, double bound) noexcept nogil:

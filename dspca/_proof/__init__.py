@@ -1,5 +1,5 @@
 """The proof that no k variables beat a threshold, or else the variables that do.
 
-It offers `survey.Survey`, one look at a matrix, `ladder.Ladder`, which proves bounds on it, and
-`sifting.sift`, for loadings with side conditions.
+It offers `survey.Survey`, one look at a matrix, `tree.Tree`, the search on it, `root.RootBound`,
+the tree's bound on a whole matrix, and the `budget.Budget` that all such work is charged to.
 """

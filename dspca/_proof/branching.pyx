@@ -10,12 +10,16 @@ set aside as a list of its variables, from which any thread can load it, at any 
 cimport cython
 from cpython.mem cimport PyMem_RawCalloc, PyMem_RawFree, PyMem_RawRealloc
 from libc.float cimport DBL_EPSILON
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from dspca._linalg.blas cimport add_product, subtract_rows
-from dspca._proof.node cimport DOUBLES, LANES, SINGLES, Node, Space, find_panels, sums_for
+from dspca._linalg.heap cimport replace_least
+from dspca._linalg.spectrum cimport Spectrum
+from dspca._proof.node cimport (
+    DOUBLES, LANES, SINGLES, Node, Space, find_panels, has_too_few, sums_for
+)
 from dspca._proof.pruning cimport bound_despite_ties, is_bounded, shrink_to_core
 
 cdef enum:
@@ -32,7 +36,8 @@ cdef struct Entry:
 
 
 cdef struct Tail:
-    int included, count, credit, is_root
+    int included, count, is_root
+    int padding  # To the size of an Entry.
 
 
 def instruction_sets():
@@ -59,7 +64,7 @@ def root(const double[::1] room, const double[::1] sums, const double[::1] edges
         entries[i].level = min(max(edge * typical / entries[i].weight, 1e-6), 1.0)
         if step:
             entries[i].cut = min(edge * edge / step, 1.0) + 1e-12
-    (<Tail*>(entries + n))[0] = Tail(0, n, TIE_PRICE, True)
+    (<Tail*>(entries + n))[0] = Tail(0, n, True, 0)
     return bytes(packed)
 
 
@@ -88,12 +93,13 @@ cdef int heavier_first(const void* first, const void* second) noexcept nogil:
 cdef class Explorer:
     """One thread's memory, for roots of up to `capacity` variables."""
 
-    cdef readonly int capacity
-    cdef int size, slots, credit, found, blocks
+    cdef int capacity, largest_size, size, spare, slots, credit, found, blocks
+    cdef bint has_twins
     cdef double threshold, step
     cdef const double[:, ::1] A
     cdef const double[::1] diagonal
     cdef Space space
+    cdef Spectrum spectrum
     cdef Node[SLOTS] nodes
     cdef int* variables  # By place, and after the places the included ones.
     cdef int* included
@@ -106,7 +112,8 @@ cdef class Explorer:
         cdef Py_ssize_t i, side, width = (capacity + LANES - 1) // LANES * LANES
         cdef Py_ssize_t length = width + largest_size
         cdef Node* node
-        self.capacity, self.space.sums = capacity, sums_for(instructions)
+        self.capacity, self.largest_size = capacity, largest_size
+        self.space.sums = sums_for(instructions)
         if self.space.sums == NULL:
             raise ValueError(f"this processor lacks instruction set {instructions}")
         for i in range(SLOTS):
@@ -124,9 +131,11 @@ cdef class Explorer:
         for i in range(DOUBLES):
             self.space.doubles[i] = <double*>self.allocate(8 * length)
         self.space.Q = <float*>self.allocate(4 * width * width)
+        self.space.step_share = <float*>self.allocate(4 * width)
         self.space.B = <float*>self.allocate(4 * width * width)
         self.space.firsts = <Py_ssize_t*>self.allocate(sizeof(Py_ssize_t) * width)
         self.variables = <int*>self.allocate(4 * length)
+        self.spectrum = Spectrum(largest_size)
         self.included = <int*>self.allocate(4 * largest_size)
         self.factor = <double*>self.allocate(8 * largest_size * length)
 
@@ -145,32 +154,39 @@ cdef class Explorer:
             PyMem_RawFree(self.memory[i])
         PyMem_RawFree(self.aside)
 
-    def explore(self, const double[:, ::1] A, const double[::1] diagonal, int size,
-                double threshold, double step, bytes start, long long quantum):
+    def holds(self, int n, int size):
+        return n <= self.capacity and size <= self.largest_size
+
+    def explore(self, const double[:, ::1] A, const double[::1] diagonal, int size, int spare,
+                double threshold, double step, bint has_twins, bytes start, int credit,
+                long long quantum):
         """Search under `start` for about `quantum` work, or until a set reaches the threshold.
 
-        `diagonal` stands in for A's own. Unless step is 0, no set of size - 1 may be over
-        threshold - step.
-        Return the work, that set or an empty list, and the nodes still open, deepest last.
+        A set with up to `spare` fewer than `size` variables need only reach the threshold less a
+        step for each. Unless step is 0, no set of one fewer still may pass that line.
+        `diagonal` stands in for A's own. If it `has_twins`, one of two sets that differ only by
+        interchangeable variables may be passed over.
+        The slow bound for ties is tried while there is `credit` for it.
+        Return the work, the credit, that set or [], and the nodes still open, deepest last.
         """
         cdef Py_ssize_t first, length = len(start) // sizeof(Entry)
         cdef Tail* tail
-        self.A, self.diagonal, self.size = A, diagonal, size
+        self.A, self.diagonal, self.size, self.spare = A, diagonal, size, spare
         self.threshold, self.step, self.space.has_core = threshold, step, step > 0
         self.aside_used = self.found = self.space.work = 0
+        self.credit, self.has_twins = credit, has_twins
         memcpy(self.reserve(length), <const char*>start, len(start))
-        self.credit = (<Tail*>(self.aside + length - 1)).credit
         with nogil:
             while self.aside_used and not self.found and self.space.work < quantum:
                 self.search(quantum)
         still_open = []
         while self.aside_used:
             tail = <Tail*>(self.aside + self.aside_used - 1)
-            tail.credit = self.credit
             length = tail.count + tail.included + 1
             first = self.aside_used = self.aside_used - length
             still_open.append((<char*>(self.aside + first))[:length * sizeof(Entry)])
-        return self.space.work, [self.included[i] for i in range(self.found)], still_open[::-1]
+        found = [self.included[i] for i in range(self.found)]
+        return self.space.work, self.credit, found, still_open[::-1]
 
     cdef int search(self, long long quantum) except -1 nogil:
         """Load the last node that was set aside, and close it or set aside what is left of it."""
@@ -193,6 +209,8 @@ cdef class Explorer:
                 child = &self.nodes[(top + 1) % self.slots]
                 arrived = self.make_child(node, place, child)
                 top += arrived
+                if self.has_twins and not self.found:
+                    self.exclude_twins(node, place)
             sweeps = 20
             if self.found or self.space.work >= quantum:
                 for place in range(bottom, top + 1):
@@ -209,16 +227,16 @@ cdef class Explorer:
             return False
         if not arrived:
             shrink_to_core(space, node)
-            if node.count < node.need:
+            if has_too_few(node):
                 return False
             space.work += 2 * find_panels(space, node)
             for a in range(space.panels):
                 space.sums.normalise(node.count, node.rows, space.firsts[a],
                                      node.M + space.firsts[a] * space.width, node.scale,
                                      space.B + space.firsts[a] * space.width)
-        if self.credit < TIE_PRICE or node.need == 2:
+        if self.credit < 0 or node.need == 2:
             closed = is_bounded(space, node, sweeps, &estimate)
-            self.credit += not closed and self.credit < TIE_PRICE
+            self.credit += not closed and self.credit < 0
             return not closed
         return self.stays_open_despite_ties(node, sweeps)
 
@@ -252,13 +270,35 @@ cdef class Explorer:
             node.rows[a] = node.rows[a + 1]
         return place
 
-    cdef int make_child(self, const Node* node, int place, Node* child) except -1 nogil:
+    cdef void exclude_twins(self, Node* node, int place) noexcept nogil:
+        """A set with a twin of this variable in its stead is worth what one of the child's is."""
+        cdef int a, kept = 0
+        for a in range(node.count):
+            node.rows[kept] = node.rows[a]
+            kept += not self.are_twins(self.variables[place], self.variables[node.rows[a]])
+        node.count = kept
+
+    cdef bint are_twins(self, int p, int q) noexcept nogil:
+        """Whether they have the same variance, and the same covariances but perhaps for a sign."""
+        cdef Py_ssize_t j
+        cdef bint same = self.diagonal[p] == self.diagonal[q]
+        cdef bint opposite = same
+        for j in range(self.A.shape[0]):
+            if not (same or opposite):
+                break
+            if j != p and j != q:
+                same &= self.A[p, j] == self.A[q, j]
+                opposite &= self.A[p, j] == -self.A[q, j]
+        return same or opposite
+
+    cdef int make_child(self, Node* node, int place, Node* child) except -1 nogil:
         """Make the child that has `place` too, and say whether it is to be searched next."""
         cdef Space* space = &self.space
         cdef Py_ssize_t a, i, width = space.width
         cdef double* link = space.doubles[0]
         self.included[self.size - node.need] = self.variables[place]
         child.need, child.count = node.need - 1, node.count
+        child.spare = min(self.spare, child.need - 1)
         memcpy(child.rows, node.rows, 4 * node.count)
         memcpy(child.cut, node.cut, 4 * width)
         memcpy(child.weight, node.weight, 4 * width)
@@ -266,8 +306,13 @@ cdef class Explorer:
         for a in range(node.count):
             i = node.rows[a]
             child.taken[i] = node.taken[i] + space.Q[self.at(place, i)]
+        cdef double clearance = self.clearance(child)
+        if self.found:  # It goes back among the candidates, to be tried again at a higher line.
+            node.rows[node.count] = place
+            node.count += 1
+            return False
         shrink_to_core(space, child)
-        if child.count < child.need:
+        if has_too_few(child):
             return False
         memset(link, 0, 8 * width)
         memset(child.scale, 0, 8 * width)
@@ -283,7 +328,65 @@ cdef class Explorer:
             self.set_aside(child)
             return False
         self.complement(node, link, child)
+        child.lift = self.lift(child, clearance)
         return True
+
+    cdef double clearance(self, const Node* node) except? -1 nogil:
+        """How far the included variables alone are under the threshold.
+
+        They are reported if they are enough for a set, and reach the line.
+        """
+        cdef int count = self.size - node.need
+        cdef double value, line = self.threshold - node.need * self.step
+        if not self.spare or not count:
+            return INFINITY
+        value = self.included_value(count, 1e-4 * self.step)
+        if node.need <= self.spare and value >= line:
+            value = self.included_value(count, 0)
+            self.found = count if value >= line else 0
+        return self.threshold - value
+
+    cdef double included_value(self, int count, double tolerance) except? -1 nogil:
+        """Their top eigenvalue, raised by the factorisation's rounding and up to `tolerance`."""
+        cdef Py_ssize_t a, b
+        cdef double widest = 0
+        self.space.work += 10 * count * count
+        for a in range(count):
+            for b in range(a + 1, count):
+                self.spectrum.matrix[a * count + b] = self.A[self.included[a], self.included[b]]
+            self.spectrum.matrix[a * count + a] = self.diagonal[self.included[a]]
+            widest = max(widest, self.threshold - self.diagonal[self.included[a]])
+        return (self.spectrum.quick_ceiling(count, tolerance, &self.space.work)
+                + 2 * self.rounding() * widest)
+
+    cdef double lift(self, const Node* node, double clearance) noexcept nogil:
+        """The step in the node's Schur complement, which grows as the threshold falls."""
+        cdef int a, i
+        cdef double* gains = self.space.doubles[0]
+        cdef double room, gain, total = 0, growth = 0
+        if not node.spare:
+            return 0
+        memset(gains, 0, 8 * (node.need - 1))
+        for a in range(node.count):
+            i = node.rows[a]
+            room = self.threshold - self.diagonal[self.variables[i]]
+            gain = room * (1 + self.rounding()) - node.room[i]
+            if gain > gains[0]:
+                replace_least(gains, node.need - 1, gain)
+        for a in range(node.need - 1):
+            total += gains[a]
+        # With `a` members missing, the rest bring the need - a largest gains at most.
+        for a in range(1, node.spare + 1):
+            if not clearance > a * self.step:
+                return INFINITY
+            growth = max(growth, total / (clearance - a * self.step))
+            total -= gains[0] * (1 - 1e-9)
+            replace_least(gains, node.need - 1, INFINITY)
+        return self.step * (1 + growth) * (1 + 1e-9)
+
+    cdef double rounding(self) noexcept nogil:
+        """The most that `size` steps of the factorisation can take from a room, as a share."""
+        return 2 * (self.size + 8.0) * (self.size + 8.0) * DBL_EPSILON
 
     cdef void complement(self, const Node* node, const double* link, Node* child) noexcept nogil:
         """The child's M and B. Its u and h follow the growth of its rows."""
@@ -320,26 +423,30 @@ cdef class Explorer:
         qsort(entries, tail.count, sizeof(Entry), heavier_first)
         self.space.width, self.slots = width, SLOTS if width <= WIDEST_IN_ALL_SLOTS else 2
         node.need, node.count = self.size - tail.included, tail.count
+        node.spare = min(self.spare, node.need - 1)
         for i in range(width):
             entry = entries[min(i, tail.count - 1)]
             node.rows[i], self.variables[i] = i, entry.variable
             node.weight[i], node.level[i], node.cut[i] = entry.weight, entry.level, entry.cut
         for i in range(tail.included):
             self.included[i] = self.variables[width + i] = entries[tail.count + i].variable
-        self.factorise(tail.included)
+        cdef double clearance = self.clearance(node)
+        if not self.found:
+            self.factorise(tail.included)
         if self.found:
             self.aside_used += tail.count + tail.included + 1
             return False
         self.gather(tail.included)
         for _ in range(1 + 3 * tail.is_root):
             shrink_to_core(&self.space, node)
-        if node.count < node.need:
+        if has_too_few(node):
             return False
         if self.is_scattered(node):
             self.set_aside(node)
             (<Tail*>(self.aside + self.aside_used - 1)).is_root = tail.is_root
             return False
         self.finish_loading(tail.included)
+        node.lift = self.lift(node, clearance)
         return True
 
     cdef void factorise(self, int included) noexcept nogil:
@@ -348,8 +455,7 @@ cdef class Explorer:
         cdef Py_ssize_t c, i, width = self.space.width, length = width + included
         cdef double* weights = self.space.doubles[0]
         cdef double* row
-        # Less room by the most that rounding in `size` steps of the factorisation can add.
-        cdef double pivot, shrunk = 1 - 2 * (self.size + 8.0) * (self.size + 8.0) * DBL_EPSILON
+        cdef double pivot, shrunk = 1 - self.rounding()
         self.space.work += (included + 30) * included * length // 2 + 300 * length
         for i in range(length):
             node.room[i] = (self.threshold - self.diagonal[self.variables[i]]) * shrunk
@@ -386,6 +492,7 @@ cdef class Explorer:
         for i in range(width):
             unit[i] = sqrt(self.step) * sqrt(self.threshold - self.diagonal[self.variables[i]])
             unit[i] = 1 / unit[i] if self.space.has_core else 0
+            self.space.step_share[i] = square(self.step * unit[i])
             node.taken[i] = 0
             for j in range(included):
                 node.taken[i] += square(self.A[self.included[j], self.variables[i]] * unit[i])
@@ -424,7 +531,7 @@ cdef class Explorer:
 
     cdef int set_aside(self, const Node* node) except -1 nogil:
         cdef int a, i, included = self.size - node.need
-        if node.count < node.need:
+        if has_too_few(node):
             return 0
         cdef Entry* entries = self.reserve(node.count + included + 1)
         for a in range(node.count):
@@ -432,7 +539,7 @@ cdef class Explorer:
             entries[a] = Entry(self.variables[i], node.weight[i], node.level[i], node.cut[i])
         for a in range(included):
             entries[node.count + a] = Entry(self.included[a], 0, 0, 0)
-        (<Tail*>(entries + node.count + included))[0] = Tail(included, node.count, 0, False)
+        (<Tail*>(entries + node.count + included))[0] = Tail(included, node.count, False, 0)
         return 0
 
     cdef Entry* reserve(self, Py_ssize_t length) except NULL nogil:

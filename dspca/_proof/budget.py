@@ -9,16 +9,16 @@ from dspca._base.progress import open_bar
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-USUAL_WORK = 3e9  # At an effort of 1. The unit is one entry of one sweep of the bound.
-OVERHEAD = 500_000  # The work that a round's Python is worth.
+USUAL_WORK = 3.5e9  # An effort of 1: about a second. The unit is one entry of one sweep.
+OVERHEAD = 500_000  # The work that a few dozen calls of NumPy are worth.
 
 
 class Budget:
-    """For one component. Its progress bar fills as the gap closes."""
+    """The work that one component may take. Its progress bar fills as the gap closes."""
 
     def __init__(self, effort: float, progress: bool | None, halt: threading.Event) -> None:
         self._halt = halt
-        self.total, self.spent = effort * USUAL_WORK, 0
+        self.total, self.spent = effort * USUAL_WORK, 0.0
         self._progress, self._first_gap = progress, 0.0
         self._bar: tqdm[Never] | None = None
 

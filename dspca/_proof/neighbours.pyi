@@ -21,6 +21,9 @@ def list_sparse(
     sizes: Floats,
     partners: Counts,
 ) -> None: ...
+def merge(
+    sizes: Floats, partners: Counts, lost_mask: Mask, others: Indices, links: Floats
+) -> None: ...
 def peel(
-    sizes: Floats, partners: Counts, room: Floats, wanted: int, step: float
+    sizes: Floats, partners: Counts, room: Floats, wanted: int, spare: int, step: float
 ) -> tuple[Mask, Floats, Floats, int]: ...

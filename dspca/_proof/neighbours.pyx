@@ -4,49 +4,18 @@ import numpy as np
 
 cimport cython
 from cython cimport floating
-from libc.math cimport fabs, nextafter, sqrt
+from libc.math cimport fabs, sqrt
 from libc.stdint cimport uint64_t
+
+from dspca._linalg.links cimport Link, arrange
+
+LINK = np.dtype("f8, i4", align=True)
 
 
 cdef extern from "bars.h" nogil:
     uint64_t doubles_over(const double* x, const double* bars, double bar, int n)
     uint64_t singles_over(const float* x, const float* bars, float bar, int n)
     int lowest_bit(uint64_t bits)
-
-
-cdef struct Link:
-    double size
-    int partner
-
-
-cdef inline Py_ssize_t move_forward(Link* links, Py_ssize_t n, double above) noexcept nogil:
-    """Put the links of greater size first, and count them. It has no branch to guess wrong."""
-    cdef Py_ssize_t i, count = 0
-    cdef Link link
-    for i in range(n):
-        link = links[i]
-        links[i] = links[count]
-        links[count] = link
-        count += link.size > above
-    return count
-
-
-cdef void arrange(Link* links, Py_ssize_t n, Py_ssize_t wanted, bint in_order) noexcept nogil:
-    """Put the `wanted` largest first, with the least of them last: quickselect, or quicksort."""
-    cdef Py_ssize_t greater, equal
-    cdef double a, b, pivot
-    while n > 1 and wanted > 0:
-        a, b = links[0].size, links[n - 1].size
-        pivot = max(min(a, b), min(max(a, b), links[n // 2].size))
-        greater = move_forward(links, n, pivot)
-        if greater >= wanted:
-            n = greater
-            continue
-        if in_order:
-            arrange(links, greater, greater, True)
-        equal = 0 if greater else move_forward(links, n, nextafter(pivot, -1))
-        links += greater + equal
-        n, wanted = n - greater - equal, wanted - greater - equal
 
 
 @cython.final
@@ -60,7 +29,7 @@ cdef class Shortlists:
 
     def __init__(self, Py_ssize_t n, Py_ssize_t depth):
         self.depth, self.room = depth, 2 * depth + 8
-        self.links = np.empty((n, self.room), np.dtype("f8, i4", align=True))
+        self.links = np.empty((n, self.room), LINK)
         self.least, self.counts = np.zeros(n), np.zeros(n, dtype=np.intp)
 
     def offer(self, const double[:, ::1] tile, Py_ssize_t top, Py_ssize_t left):
@@ -159,7 +128,7 @@ def list_sparse(
     cdef const int[::1] rows = by_column[1], columns = by_row[1]
     cdef const Py_ssize_t[::1] column_starts = by_column[2], row_starts = by_row[2]
     cdef Py_ssize_t i, a, b, j, met, count, n = means.shape[0], depth = sizes.shape[1]
-    cdef Link[::1] links = np.empty(n + 1, np.dtype("f8, i4", align=True))
+    cdef Link[::1] links = np.empty(n + 1, LINK)
     cdef int[::1] places = np.zeros(n, dtype=np.intc)  # In `links`, counting from 1.
     cdef double size
     with nogil:
@@ -189,21 +158,52 @@ def list_sparse(
                 partners[i - first, a] = links[a].partner if a < count else i
 
 
+def merge(
+    double[:, ::1] sizes, int[:, ::1] partners, lost_mask, const Py_ssize_t[::1] others,
+    const double[:, ::1] links
+):
+    """Strike out the partners in the mask, and take in the large `links` to `others`.
+
+    A place that is left empty keeps the list's last size, for whatever was never listed.
+    """
+    cdef Py_ssize_t i, a, count, depth = sizes.shape[1]
+    cdef Link[::1] row = np.empty(depth + others.shape[0], LINK)
+    cdef const unsigned char[::1] lost = lost_mask.view(np.uint8)
+    cdef double floor
+    cdef bint changed
+    with nogil:
+        for i in range(sizes.shape[0]):
+            floor, count, changed = sizes[i, depth - 1], depth, False
+            for a in range(depth):
+                row[a] = Link(sizes[i, a], partners[i, a])
+                if lost[partners[i, a]]:
+                    row[a], changed = Link(floor, i), True
+            for a in range(others.shape[0]):
+                if links[i, a] > floor:
+                    row[count] = Link(links[i, a], others[a])
+                    count += 1
+            if changed or count > depth:
+                arrange(&row[0], count, depth, True)
+                for a in range(depth):
+                    sizes[i, a], partners[i, a] = row[a].size, row[a].partner
+
+
 def peel(
     const double[:, ::1] sizes, const int[:, ::1] partners, const double[::1] room, int wanted,
-    double step
+    int spare, double step
 ):
     """Drop variables until each has `wanted` squared covariances that add up to step * room.
 
-    A variable's last size stands in for those that are not listed. Return which are left, the sum
-    and the least of each one's `wanted` sizes, and the number of sizes read.
+    The step itself may stand in for up to `spare` of them. A variable's last size stands in for
+    those that are not listed. Return which are left, the sum and the least of each one's `wanted`
+    sizes, and the number of sizes read.
     """
     cdef Py_ssize_t i, a = 0, n = sizes.shape[0], depth = sizes.shape[1], read = 0
     left, sums, edges = np.ones(n, dtype=np.uint8), np.zeros(n), np.zeros(n)
     cdef unsigned char[::1] alive = left
     cdef double[::1] total = sums, edge = edges
     cdef double unit, size, squares, plain
-    cdef int missing, count = n, before = 2 * n
+    cdef int missing, steps, count = n, before = 2 * n
     with nogil:
         while 50 * (before - count) > count:
             before = count
@@ -213,6 +213,8 @@ def peel(
                 unit = 1 / sqrt(step) / sqrt(room[i]) if step else 0
                 missing, squares, plain = wanted, 0, 0
                 for a in range(depth):
+                    if missing <= spare and sizes[i, a] <= step:
+                        break
                     size = sizes[i, a] * alive[partners[i, a]]
                     squares += size * unit * (size * unit)
                     plain += size
@@ -221,8 +223,10 @@ def peel(
                         break
                 read += a + 8
                 size = edge[i] = sizes[i, a]
-                total[i] = plain + missing * size
-                if step and squares + missing * (size * unit) * (size * unit) < 1 - 1e-6:
+                steps = min(missing, spare) if size < step else 0
+                total[i] = plain + (missing - steps) * size + steps * step
+                squares += (missing - steps) * (size * unit) * (size * unit)
+                if step and squares + steps * (step * unit) * (step * unit) < 1 - 1e-6:
                     alive[i] = False
                     count -= 1
     return left.view(bool), sums, edges, read

@@ -1,5 +1,6 @@
 # What the parts of the tree search share. A node has some variables included and others still
-# candidates. It asks whether `need` more of those can take the top eigenvalue to the threshold.
+# candidates. It asks whether `need` more of those can take the top eigenvalue to the threshold,
+# or whether up to `spare` fewer can take it to the line that falls by a step for each.
 
 cdef extern from "sums.h" nogil:
     enum: LANES
@@ -32,7 +33,8 @@ cdef extern from "sums.h" nogil:
 
 
 cdef struct Node:
-    int need, count
+    int need, spare, count
+    double lift  # The step, as the Schur complement magnifies it.
     int* rows  # The `count` candidates' places, rising. The arrays below are by place.
     double* M  # The Schur complement, in panels, with a zero diagonal.
     double* room  # The threshold less that diagonal.
@@ -44,7 +46,7 @@ cdef struct Node:
 
 
 cdef enum:
-    SINGLES = 9
+    SINGLES = 10
     DOUBLES = 5
 
 
@@ -52,13 +54,18 @@ cdef struct Space:
     const Sums* sums
     Py_ssize_t width  # The number of places, a multiple of LANES.
     long long work  # In units of one entry of one sweep.
-    bint has_core  # Whether a lower rung lets candidates be dropped.
+    bint has_core  # Whether the line has a step, which lets candidates be dropped.
     float* Q  # The squared covariances, over what the core asks of each column.
+    float* step_share  # What a missing member counts for in the core's sum.
     float* B  # The latest node's |M| scaled, in single precision.
     float* singles[SINGLES]  # Scratch vectors.
     double* doubles[DOUBLES]
     int panels
     Py_ssize_t* firsts  # The first places of the panels that hold a candidate.
+
+
+cdef inline bint has_too_few(const Node* node) noexcept nogil:
+    return node.count < node.need - node.spare
 
 
 cdef inline long long find_panels(Space* space, const Node* node) noexcept nogil:

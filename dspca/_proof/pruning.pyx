@@ -7,7 +7,7 @@ eigenvalue of 1 or more. For any positive weights u and levels h, let
     v_i = (need - 1) h_i + the sum over j of (P_ij - h_i).
 
 Then P_ij P_ji >= B_ij^2, so no block has an eigenvalue above the largest v_i. Single precision
-looks for u and h, and can do no harm: only `confirm`, in double precision, closes a node.
+looks for u and h, and closes a node that clears its rounding. `confirm` decides the near ones.
 """
 
 from libc.float cimport FLT_EPSILON
@@ -15,18 +15,17 @@ from libc.math cimport fabs
 from libc.string cimport memcpy
 
 from dspca._linalg.heap cimport replace_least
-from dspca._proof.node cimport LANES, LEAST_WEIGHT, Node, Space, Steps, find_panels
+from dspca._proof.node cimport LANES, LEAST_WEIGHT, Node, Space, Steps, find_panels, has_too_few
 
 # A sum of 32,000 terms loses under a fifth of this margin.
 cdef double BELOW_ONE = 1 - 1e-10
-
 
 cdef void shrink_to_core(Space* space, Node* node) noexcept nogil:
     """Drop the candidates whose largest squared covariances are too small for a member."""
     cdef int a, i, kept, before, partners = node.need - 1
     cdef float* excess = space.singles[0]
     cdef float* over = space.singles[1]
-    cdef float enough = 1 - (2 * space.width + 8) * FLT_EPSILON
+    cdef float missing, enough = 1 - (2 * space.width + 8) * FLT_EPSILON
     cdef Py_ssize_t first
     for _ in range(3 * space.has_core):
         space.work += find_panels(space, node) // 2
@@ -37,7 +36,8 @@ cdef void shrink_to_core(Space* space, Node* node) noexcept nogil:
         before, kept = node.count, 0
         for a in range(before):
             i = node.rows[a]
-            if node.taken[i] + partners * node.cut[i] + excess[i] < enough:
+            missing = node.spare * max(space.step_share[i] - node.cut[i], <float>0)
+            if node.taken[i] + partners * node.cut[i] + excess[i] + missing < enough:
                 continue
             node.rows[kept] = i
             kept += 1
@@ -46,9 +46,16 @@ cdef void shrink_to_core(Space* space, Node* node) noexcept nogil:
             else:  # Newton's step, were the tail of the entries exponential.
                 node.cut[i] = max(node.cut[i] / 2, node.cut[i] + 2 * excess[i] / over[i]
                                   * (over[i] - partners) / (over[i] + partners))
+            if node.spare and over[i] + node.spare >= partners:
+                node.cut[i] = max(node.cut[i], space.step_share[i])
         node.count = kept
-        if kept < node.need or 20 * (before - kept) < kept:
+        if has_too_few(node) or 20 * (before - kept) < kept:
             return
+
+
+cdef inline double least_level(const Node* node, int i) noexcept nogil:
+    """What a missing member counts for in row i. Any value over 1 keeps the node open."""
+    return min(node.lift * node.scale[i] * node.scale[i], 2.0)
 
 
 cdef bint confirm(Space* space, const Node* node) noexcept nogil:
@@ -70,6 +77,8 @@ cdef bint confirm(Space* space, const Node* node) noexcept nogil:
                            u, g, inverse, excess)
     for a in range(node.count):
         i = node.rows[a]
+        if node.spare:
+            excess[i] += node.spare * max(least_level(node, i) - node.level[i], 0.0)
         if not (node.need - 1) * <double>node.level[i] + excess[i] < BELOW_ONE:
             return False
     return True
@@ -100,8 +109,9 @@ cdef bint is_bounded(Space* space, Node* node, int sweeps, double* estimate) noe
     cdef float* inverse = space.singles[3]
     cdef Steps steps = Steps(space.singles[4], space.singles[5], space.singles[6],
                              space.singles[7], space.singles[8])
-    cdef float partners = node.need - 1
-    cdef bint below
+    cdef float* floors = space.singles[9]
+    cdef float error, partners = node.need - 1
+    cdef float largest, clearly_below = 1 - (node.count + 32) * FLT_EPSILON
     cdef Py_ssize_t first
     estimate[0] = 2
     if node.need == 2:
@@ -110,22 +120,32 @@ cdef bint is_bounded(Space* space, Node* node, int sweeps, double* estimate) noe
     for i in range(space.width):
         steps.crowd[i] = steps.error[i] = steps.move[i] = 0
         steps.level_rate[i], steps.weight_rate[i] = 1.5, 0.5
+        floors[i] = least_level(node, i) * (1 + FLT_EPSILON)
     for _ in range(sweeps):
         space.work += cost
         for i in range(space.width):
+            node.level[i] = max(node.level[i], floors[i])
             g[i] = node.weight[i] * node.level[i]
             inverse[i] = <float>1 / g[i]
         for a in range(space.panels):
             first = space.firsts[a]
             space.sums.estimate(node.count, node.rows, first, space.B + first * space.width,
                                 node.weight, g, inverse, excess, counts)
-        below = True
+        largest = 0
         for a in range(node.count):
-            if partners * node.level[node.rows[a]] + excess[node.rows[a]] >= 1:
-                below = False
-                break
-        if below and confirm(space, node):
+            i = node.rows[a]
+            if not partners * node.level[i] + excess[i] <= largest:
+                largest = partners * node.level[i] + excess[i] if excess[i] < 1 else 1
+                if largest >= 1:
+                    break
+        if largest < clearly_below or (largest < 1 and confirm(space, node)):
             return True
+        for i in range(space.width if node.spare else 0):
+            if node.level[i] == floors[i] and counts[i] < partners:  # Missing members make it up.
+                error = partners * floors[i] + excess[i] - 1
+                if error > 0:
+                    excess[i] += error / max(counts[i] * floors[i] + excess[i], <float>0.25) - error
+                counts[i] = partners
         estimate[0] = adjust(space, node, &steps)
         if estimate[0] > 1:
             break
@@ -165,27 +185,34 @@ cdef double bound_despite_ties(Space* space, Node* node, double* u, double near)
     cdef double* heap = space.doubles[2]
     cdef double* edge = space.doubles[3]
     cdef const double* column
-    cdef double entry, largest, heaviest, total, mass, before = 0
+    cdef double entry, missing, fixed, largest, heaviest, total, mass, before = 0
     for sweep in range(40):
-        space.work += 30 * <long long>node.count * node.count
+        space.work += 50 * <long long>node.count * node.count
         largest = heaviest = total = mass = 0
         for a in range(node.count):
             i = node.rows[a]
             column = node.M + i // LANES * LANES * space.width + i % LANES
             for b in range(partners):
                 heap[b] = 0
+            missing = least_level(node, i) * u[i] / node.scale[i]
+            for b in range(partners - node.spare, partners):
+                heap[b] = missing
             for b in range(node.count):
                 j = node.rows[b]
                 entry = fabs(column[j * LANES]) * node.scale[j] * u[j]
                 if entry > heap[0]:
                     replace_least(heap, partners, entry)
-            v[i] = 0
+            v[i] = fixed = 0
             for b in range(partners):
                 v[i] += heap[b] * node.scale[i]
+                fixed += heap[b] * node.scale[i] * (heap[b] == missing)
             edge[i] = heap[0] * node.scale[i] / u[i]
-            largest, heaviest = max(largest, v[i] / u[i]), max(heaviest, v[i] + u[i] / partners)
+            largest = max(largest, v[i] / u[i])
             total += u[i] * v[i]
             mass += u[i] * u[i]
+            if v[i] > u[i]:  # Missing members do not answer to u, so the step must be longer.
+                v[i] = u[i] + (v[i] - u[i]) / max(1 - fixed / u[i], 0.02)
+            heaviest = max(heaviest, v[i] + u[i] / partners)
         largest /= BELOW_ONE
         if largest < 1 or (sweep and total > near * mass) or heaviest > 1e9:
             return largest

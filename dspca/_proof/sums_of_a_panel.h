@@ -107,7 +107,8 @@ TARGET static inline Floats NAMED(growth)(Floats move) {
 }
 
 /* After `estimate`, move each h towards `wanted` partners, and each u towards v = 1. A variable's
-steps shrink when they change sign. The constants affect speed alone. */
+steps shrink when they change sign, and h stays under the mean of the entries above it, which may all
+tie. The constants affect speed alone. */
 TARGET static inline void NAMED(adjust)(
     ptrdiff_t first, float wanted, const float *excess, const float *partners, const Steps *steps,
     float *weight, float *level, float *outlook
@@ -119,7 +120,8 @@ TARGET static inline void NAMED(adjust)(
         const Floats u = AT(Floats, weight + i), h = AT(Floats, level + i);
         const Floats count = AT(Floats, partners + i), sum = AT(Floats, excess + i);
         const Floats error = h * wanted + sum - 1, crowd = (count - wanted) * 2 / (count + wanted);
-        const Floats tail = CLAMP(sum / (h * GREATER(count, one * 0.5f)), 0.035f, 0.5f);
+        const Floats mean = sum / (h * GREATER(count, one * 0.5f));
+        const Floats tail = CLAMP(mean, 0.035f, 0.5f);
         const Floats level_turns = ABOVE(zero, crowd * AT(Floats, steps->crowd + i), one);
         const Floats weight_turns = ABOVE(zero, error * AT(Floats, steps->error + i), one);
         const Floats level_rate = AT(Floats, steps->level_rate + i) * (0.9f - level_turns * 0.4f);
@@ -129,10 +131,10 @@ TARGET static inline void NAMED(adjust)(
         const Floats move = CLAMP(push + AT(Floats, steps->move + i) * 0.23f, -1.0f, 1.0f);
         const Floats moved = CLAMP(u * NAMED(growth)(move), LEAST_WEIGHT, 4.0f);
         const Floats follow = (u / moved - 1) * LESSER(u, one) * 0.4f + 1;
+        const Floats rise = LESSER(level_rate * tail * crowd, mean * 0.9f);
         AT(Floats, outlook + i) = error - h * (count - wanted) * tail * crowd * 0.5f;
         AT(Floats, weight + i) = moved;
-        AT(Floats, level + i) =
-            CLAMP(h * follow * NAMED(growth)(level_rate * tail * crowd), 1e-6f, 4.0f);
+        AT(Floats, level + i) = CLAMP(h * follow * NAMED(growth)(rise), 1e-6f, 4.0f);
         AT(Floats, steps->crowd + i) = crowd;
         AT(Floats, steps->error + i) = error;
         AT(Floats, steps->move + i) = move;

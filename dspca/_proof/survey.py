@@ -1,5 +1,6 @@
 """One look at every entry of a symmetric matrix, which keeps each variable's largest."""
 
+import functools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -7,10 +8,24 @@ from typing import Any, Self
 import numpy as np
 
 from dspca._base.arrays import Counts, Floats, Indices, Mask
-from dspca._base.vectors import largest
-from dspca._proof.neighbours import Shortlists
+from dspca._linalg.dense import gather
+from dspca._proof.neighbours import Shortlists, merge
 
 Tile = tuple[int, int, Any]  # Its first row, its first column and its entries.
+_SPARE_PARTNERS = 30  # Listed beyond the k that are needed, since the core strikes some out.
+_DEEPEST = 256  # Longer lists would cost more than they tighten.
+
+
+def depth_for(k: int) -> int:
+    """How many covariances to list for each variable."""
+    return min(k + min(k, _SPARE_PARTNERS), _DEEPEST)
+
+
+def positive_part(A: Floats) -> Floats:
+    """A with its negative covariances set to 0. For x >= 0 it can only raise x'Ax."""
+    M = np.maximum(A, 0)
+    np.fill_diagonal(M, A.diagonal())
+    return M
 
 
 @dataclass(frozen=True)
@@ -34,36 +49,25 @@ class Neighbours:
         return cls(*shortlists.finish())
 
     def among(self, kept: Mask) -> "Neighbours":
-        """For these variables alone, numbered afresh."""
-        numbers = np.cumsum(kept, dtype=np.intc) - 1
-        fewer = Neighbours(self.sizes[kept], self.partners[kept])
-        lost = ~kept[fewer.partners]
-        fewer.partners[:] = numbers[fewer.partners]
-        fewer._merge(lost, np.zeros(0, dtype=np.intp), np.zeros((0, len(lost))))
-        return fewer
+        """The lists of these variables alone, numbered afresh."""
+        sizes, partners = self.sizes.copy(), self.partners.copy()
+        merge(sizes, partners, ~kept, np.zeros(0, dtype=np.intp), np.zeros((len(kept), 0)))
+        return Neighbours(sizes[kept], (np.cumsum(kept, dtype=np.intc) - 1)[partners[kept]])
 
     def revised(self, changed: Indices, links: Floats) -> "Neighbours":
-        """For a matrix whose `changed` rows, and so columns, now have these sizes."""
-        new = Neighbours(self.sizes.copy(), self.partners.copy())
-        is_changed, depth = np.zeros(len(self.sizes), dtype=bool), self.sizes.shape[1]
-        is_changed[changed], links[np.arange(len(changed)), changed] = True, 0
-        new._merge(is_changed[self.partners], changed, links)
-        for i, row in zip(changed, links, strict=True):
-            new.partners[i] = partners = largest(row, depth)
-            new.sizes[i] = row[partners]
-        return new
-
-    def _merge(self, lost: Mask, others: Indices, links: Floats) -> None:
-        """Strike out the `lost` entries, and take in the links to `others` that are large."""
-        floors = self.sizes[:, -1]
-        rows = np.flatnonzero(lost.any(axis=1) | (links > floors).any(axis=0))
-        sizes = np.where(lost[rows], floors[rows, None], self.sizes[rows])
-        partners = np.where(lost[rows], rows[:, None], self.partners[rows])
-        sizes = np.hstack([sizes, links[:, rows].T])
-        partners = np.hstack([partners, np.tile(others, (len(rows), 1))])
-        order = np.argsort(-sizes, axis=1, kind="stable")[:, : self.sizes.shape[1]]
-        self.sizes[rows] = np.take_along_axis(sizes, order, axis=1)
-        self.partners[rows] = np.take_along_axis(partners, order, axis=1)
+        """The lists for a matrix whose `changed` columns, and so rows, now have these sizes."""
+        sizes, partners = self.sizes.copy(), self.partners.copy()
+        is_changed = np.zeros(len(sizes), dtype=bool)
+        is_changed[changed], links[changed, np.arange(len(changed))] = True, 0
+        merge(sizes, partners, is_changed, changed, links)
+        # The changed rows are listed afresh, as they stand.
+        fresh = np.zeros((len(changed), sizes.shape[1]))
+        fresh_partners, n = np.zeros(fresh.shape, dtype=np.intc), len(sizes)
+        lost = np.zeros(n, dtype=bool)
+        merge(fresh, fresh_partners, lost, np.arange(n), np.ascontiguousarray(links.T))
+        sizes[changed] = fresh
+        partners[changed] = np.where(fresh > 0, fresh_partners, changed[:, None])
+        return Neighbours(sizes, partners)
 
     def radii(self, k: int) -> Floats:
         """Of Gershgorin's discs for k variables."""
@@ -84,7 +88,13 @@ class Survey:
     block: Callable[[Indices], Floats]
     limit: int
 
-    @property
+    @classmethod
+    def of(cls, A: Floats, diagonal: Floats, k: int) -> Self:
+        """The survey of a matrix that is held whole, for sets of k."""
+        neighbours = Neighbours.of(len(A), min(depth_for(k), len(A) - 1), [(0, 0, A)])
+        return cls(diagonal, neighbours, lambda places: gather(A, places, places), len(A))
+
+    @functools.cached_property
     def largest_entry(self) -> float:
         return float(max(np.abs(self.diagonal).max(), self.neighbours.sizes[:, 0].max()))
 

@@ -1,58 +1,85 @@
-"""The search at one rung, in rounds whose outcome does not depend on the number of threads."""
+"""The tree for one line, in rounds whose outcome does not depend on the number of threads."""
 
+import functools
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
 from dspca._base.arrays import Floats, Indices
 from dspca._base.threads import core_count, thread_pool
-from dspca._proof.branching import Explorer, instruction_sets, without
+from dspca._proof.branching import Explorer, instruction_sets, root, without
+from dspca._proof.budget import OVERHEAD, Budget
+from dspca._proof.neighbours import peel
+from dspca._proof.survey import Survey
 
 INSTRUCTIONS = instruction_sets()[-1]
-QUANTUM = 6_000_000  # The least work that is worth handing to a thread.
+_QUANTUM = 6_000_000  # The least work that is worth handing to a thread.
 _ROUND = 500_000_000  # Ctrl-C and the progress bar wait for no more.
-_MOST_NODES = 64
-_MEMORY = 2**31
+_MOST_NODES = 64  # In a round: enough for many cores, and few enough to stay depth first.
+_MEMORY = 2**31  # Bytes, for all the threads' matrices.
+NODE_WORK = 100  # About what a node costs to load and bound, for each of its entries.
+_CACHED = 1500  # At this width a node is so far out of the cache that its work counts twice.
+_NARROW, _TIES_WAIT = 150, 12  # Under a wider root, the slow bound for ties waits so many nodes.
 
-Outcome = tuple[int, list[int], list[bytes]]
+Outcome = tuple[int, int, list[int], list[bytes]]
 
 
-class Crew:
-    """The threads and their memory, which serve one tree after another."""
+class Line(NamedTuple):
+    """The claim that no `size` variables reach `threshold`.
 
-    def __init__(self, largest_size: int) -> None:
-        self.largest_size = largest_size
+    It extends to sets of up to `spare` fewer, with a threshold that is lower by `step` for each.
+    Unless the step is 0, sets of one fewer still must be known not to pass the line.
+    """
+
+    size: int
+    spare: int
+    threshold: float
+    step: float
+
+    def heights(self) -> Floats:
+        """The thresholds for the sizes that it covers, rising."""
+        return self.threshold - self.step * np.arange(self.spare, -1.0, -1)
+
+
+class Workers:
+    """The threads and their memory, which serve one bound after another."""
+
+    def __init__(self) -> None:
         self._explorers: dict[int, Explorer] = {}
-        self._executor: ThreadPoolExecutor | None = None
+
+    @functools.cached_property
+    def executor(self) -> ThreadPoolExecutor:
+        return thread_pool()
 
     def close(self) -> None:
-        if self._executor is not None:
-            self._executor.shutdown()
+        if "executor" in vars(self):
+            self.executor.shutdown()
 
     def map(
-        self, explore: Callable[[Explorer, bytes], Outcome], nodes: list[bytes], n: int
+        self, explore: Callable[[Explorer, bytes], Outcome], nodes: list[bytes], n: int, size: int
     ) -> list[Outcome]:
-        """Explore each of these nodes of a tree on n variables."""
+        """Explore each of these nodes of a tree for `size` of n variables."""
         outcomes: dict[int, Outcome] = {}
         waiting, lock = list(enumerate(nodes))[::-1], threading.Lock()
 
-        def serve(member: int) -> None:
-            if member not in self._explorers or self._explorers[member].capacity < n:
-                self._explorers.pop(member, None)
-                self._explorers[member] = Explorer(n + n // 8, self.largest_size, INSTRUCTIONS)
+        def serve(worker: int) -> None:
+            if worker not in self._explorers or not self._explorers[worker].holds(n, size):
+                self._explorers.pop(worker, None)
+                # With some room to spare, since the next tree of a path is a little larger.
+                self._explorers[worker] = Explorer(n + n // 8, size + 16, INSTRUCTIONS)
             while True:
                 with lock:
                     if not waiting:
                         return
                     number, node = waiting.pop()
-                outcomes[number] = explore(self._explorers[member], node)
+                outcomes[number] = explore(self._explorers[worker], node)
 
-        helpers, cores = [], core_count() if len(nodes) > 1 else 1
-        for member in range(1, min(len(nodes), cores, _MEMORY // (32 * n * n))):
-            self._executor = self._executor or thread_pool()
-            helpers.append(self._executor.submit(serve, member))
+        count = min(len(nodes), core_count(), _MEMORY // (32 * n * n)) if len(nodes) > 1 else 1
+        helpers = [self.executor.submit(serve, worker) for worker in range(1, count)]
         try:
             serve(0)
         finally:
@@ -63,44 +90,73 @@ class Crew:
         return [outcomes[number] for number in range(len(nodes))]
 
 
+def core(survey: Survey, line: Line) -> tuple[Indices, bytes, int]:
+    """The variables that could be in a set that reaches the line, their node, and the work."""
+    neighbours, room = survey.neighbours, line.threshold - survey.diagonal
+    left, sums, edges, read = peel(
+        neighbours.sizes, neighbours.partners, room, line.size - 1, line.spare, line.step
+    )
+    return left.nonzero()[0], root(room[left], sums[left], edges[left], line.step), 8 * read
+
+
 class Tree:
-    """Whether any `size` variables of A reach a threshold, which may rise as the search goes on."""
+    """The search of a core for a set that reaches a line. It is finished when nothing is `open`.
 
-    def __init__(self, A: Floats, diagonal: Floats, size: int, start: bytes) -> None:
-        self.A, self.diagonal, self.size = A, diagonal, size
-        self.open = [start]  # Taken from the end, which keeps the list short.
-        self._reporters: list[int] = []  # Where in that the last round's sets were found.
+    If the core is too large for the survey's blocks or for the budget, it is not `planted`.
+    Unless it `has_twins`, variables that the matrix cannot tell apart are still searched apart.
+    """
 
-    def advance(
-        self, crew: Crew, threshold: float, step: float, most: float
-    ) -> tuple[int, list[Indices]]:
-        """Do a round of about `most` work or less. Return the work, and the sets that were found.
+    def __init__(self, survey: Survey, line: Line, budget: Budget, has_twins: bool = True) -> None:
+        self.survey, self.line, self._has_twins = survey, line, has_twins
+        self.variables, start, work = core(survey, line)
+        budget.spent += work
+        n = len(self.variables)
+        self.open = [start] if n >= line.size - line.spare else []  # Taken from the end.
+        affordable = math.sqrt(max(budget.left, 0) / NODE_WORK)
+        self.planted = not self.open or n <= min(survey.limit, affordable)
+        self._credit = 0 if n <= _NARROW else -_TIES_WAIT
+        self._reports: list[tuple[int, int]] = []  # Each last set's open node, and last variable.
+        if self.open and self.planted:
+            budget.spent += 10 * n * n
+            self._A, self._diagonal = survey.block(self.variables), survey.diagonal[self.variables]
 
-        Unless step is 0, no set of size - 1 may be over threshold - step.
+    def advance(self, workers: Workers, budget: Budget, most: float = math.inf) -> list[Indices]:
+        """Do a round of about `most` work or less, and return the sets that were found.
+
+        Between rounds the line may rise, if its step does not fall.
         """
-        n = len(self.A)
-        price = 1 + n / 1500  # Wide nodes do not fit in the cache.
-        allowed = int(min(most, _ROUND) / price)
-        quantum = max(min(QUANTUM + 100 * n * n, allowed // 2), 1)
+        budget.spent += OVERHEAD
+        if not self.open:
+            return []
+        n = len(self.variables)
+        price = 1 + n / _CACHED
+        allowed = int(min(budget.left, most, _ROUND) / price)
+        quantum = max(min(_QUANTUM + NODE_WORK * n * n, allowed // 2), 1)
         count = min(max(allowed // quantum, 1), _MOST_NODES)
         self.open, nodes = self.open[:-count], self.open[-count:]
-        outcomes = crew.map(
-            lambda explorer, node: explorer.explore(
-                self.A, self.diagonal, self.size, threshold, step, node, quantum
-            ),
-            nodes,
-            n,
-        )
-        self._reporters = []
-        for _, found, still_open in outcomes:
-            self.open += still_open
-            self._reporters += [len(self.open) - 1] * bool(found)
-        sets = [np.array(found, dtype=np.intp) for _, found, _ in outcomes if found]
-        return int(price * sum(work for work, _, _ in outcomes)), sets
 
-    def dismiss(self, sets: list[Indices], false: list[bool]) -> None:
+        def explore(explorer: Explorer, node: bytes) -> Outcome:
+            return explorer.explore(
+                self._A, self._diagonal, *self.line, self._has_twins, node, self._credit, quantum
+            )
+
+        outcomes, self._reports = workers.map(explore, nodes, n, self.line.size), []
+        for work, _, found, still_open in outcomes:
+            budget.spent += price * work
+            self.open += still_open
+            self._reports += [(len(self.open) - 1, last) for last in found[-1:]]
+        # The threads share what they have learnt of the slow bound: its profit, or else its loss.
+        credits = [credit - self._credit for _, credit, _, _ in outcomes]
+        self._credit = (
+            self._credit + sum(credits) // len(credits)
+            if self._credit >= 0
+            else min(self._credit + sum(credits), max(self._credit + max(credits), 0))
+        )
+        return [self.variables[found] for _, _, found, _ in outcomes if found]
+
+    def dismiss(self, false: list[bool]) -> None:
         """Of the last round's sets, give up the false ones, and so any that would contain them."""
-        for place, found, is_false in zip(self._reporters, sets, false, strict=True):
+        for (place, last), is_false in zip(self._reports, false, strict=True):
             if is_false:
-                self.open[place] = without(self.open[place], found[-1])
+                self.open[place] = without(self.open[place], last)
         self.open = [node for node in self.open if node]

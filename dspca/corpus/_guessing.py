@@ -10,9 +10,9 @@ import numpy as np
 from dspca._base.arrays import Floats
 from dspca._base.threads import ordered_map
 from dspca._base.vectors import largest
+from dspca._fitting.options import Options
+from dspca._fitting.sequence import fit_in_turn
 from dspca._inputs.types import Deflation
-from dspca._selection.options import Options
-from dspca._selection.sequence import fit_in_turn
 from dspca.corpus._corpus import Corpus
 from dspca.corpus._moments import CorpusCovariance, Guess
 from dspca.corpus._pieces import FilePiece, Task, sample_of
@@ -55,7 +55,7 @@ def guess_words(
     # A stream's start is a worse guide, so more of it is taken, and more spare words.
     streamed = any(shard.start is None for shard in corpus.shards)
     share = min(0.05 if streamed else 0.025, _LARGEST_SAMPLE / corpus.entries)
-    quick = replace(options, effort=0.01, progress=False, bounded=False)
+    quick = replace(options, effort=0.01, progress=False)
     most = min(limit, _MOST_TRIED + 200)
     try:
         sample = CorpusCovariance(_Sample(corpus, share), weighting, sum(sizes), most, Guess())

@@ -59,9 +59,6 @@ class CorpusCovariance(Covariance):
         held = np.isin(largest(self.variances, usual + self.wanted), self.held)
         return usual if held.all() or not self._guessed else int(held.argmin()) - self.wanted
 
-    def affordable(self) -> int:
-        return min(max(len(self.held), self._likely()) - self.wanted, self.limit)
-
     def _likely(self) -> int:
         last = self.variances[largest(self.variances, self.wanted)[-1]]
         return min(int(np.count_nonzero(self.variances > last / 7)), 1000)

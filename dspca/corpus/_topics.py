@@ -13,6 +13,8 @@ import numpy as np
 from dspca import _inputs as check
 from dspca._base.blas_threads import serial_blas
 from dspca._base.results import CorpusResult
+from dspca._fitting.options import Options
+from dspca._fitting.sequence import fit_components, plan, warn_if_unconverged
 from dspca._inputs.types import (
     Bags,
     Cluster,
@@ -28,8 +30,6 @@ from dspca._inputs.types import (
     Whole,
     Wholes,
 )
-from dspca._selection.options import Options
-from dspca._selection.sequence import fit_components, plan, warn_if_unconverged
 from dspca.corpus._corpus import Corpus
 from dspca.corpus._guessing import guess_words
 from dspca.corpus._moments import CorpusCovariance

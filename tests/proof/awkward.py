@@ -6,6 +6,9 @@ import numpy as np
 import scipy.linalg
 from support import FAMILIES, gram
 
+from dspca._bounds import fit
+from dspca._search.search import Search
+
 BATCHES = range(8)
 
 
@@ -15,6 +18,26 @@ def seeded(batch, share):
     for case in range(count):
         print("case", case)
         yield np.random.default_rng([batch, case])
+
+
+def start_from_a_pool_of_k(monkeypatch):
+    monkeypatch.setattr(
+        fit, "first_size", lambda source, k: len(source.variances) if source.whole else k
+    )
+
+
+def switch_off_the_search(monkeypatch):
+    """The only sets known are then single variables, and those that the tree reports."""
+
+    def begin(self, k, budget):
+        self.refit(np.arange(1))
+        self.refit(self.pool.diagonal.argmax()[None])
+
+    monkeypatch.setattr(Search, "begin", begin)
+    monkeypatch.setattr(Search, "climb", lambda self, places, x, *_: (places, x))
+    for name in "from_discs", "widely", "climb_from_vector":
+        monkeypatch.setattr(Search, name, lambda *_: None)
+    start_from_a_pool_of_k(monkeypatch)
 
 
 def _nearly(random, A):

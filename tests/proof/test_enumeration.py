@@ -8,9 +8,8 @@ from awkward import BATCHES, seeded
 from support import DEFLATIONS, assert_bounded, best_variance
 
 import dspca
-from dspca._proof import budget, ladder
-from dspca._selection import exact, prover
-from dspca._selection.records import Records
+from dspca._bounds import tree
+from dspca._proof import budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 every_batch = pytest.mark.parametrize("batch", BATCHES)
@@ -18,25 +17,13 @@ every_batch = pytest.mark.parametrize("batch", BATCHES)
 
 @pytest.fixture
 def blind(monkeypatch):
-    """The only sets known are the first variable and those that the tree reports."""
-
-    def search(self, size):
-        self.refit(np.arange(1))
-        self.refit(self.survey.diagonal.argmax()[None])
-        self.sought.add(size)
-
-    monkeypatch.setattr(Records, "search", search)
-    monkeypatch.setattr(Records, "search_harder", lambda self, size: None)
-    monkeypatch.setattr(Records, "climb", lambda self, variables, x, size: (variables, x))
-    monkeypatch.setattr(exact, "_beats_the_relaxation", lambda prover, k, bound: True)
-    monkeypatch.setattr(
-        prover, "first_size", lambda source, k: len(source.variances) if source.whole else k
-    )
+    awkward.switch_off_the_search(monkeypatch)
 
 
 def request(random, monkeypatch):
     """The number of variables, each component's k, and the deflation."""
-    monkeypatch.setattr(ladder, "_CROWDED", random.choice([0, 1, 1]))
+    monkeypatch.setattr(tree, "_CROWDED", random.choice([0, 1, 1]))
+    monkeypatch.setattr(tree, "_FIRST_TRY", random.choice([0, 1e9]))
     n, how = random.integers(4, 12), random.choice(DEFLATIONS)
     sizes = random.integers(1, n, 3)
     while how == "remove" and sizes[:-1].sum() >= n:
@@ -79,12 +66,11 @@ def test_corpora(batch, blind, monkeypatch):
 
 @every_batch
 def test_paths_whose_budgets_run_out_anywhere(batch, blind, monkeypatch):
-    monkeypatch.setattr(ladder, "OVERHEAD", 100)
     proved = []
     for random in seeded(batch, 0.1):
         n, _, _ = request(random, monkeypatch)
-        monkeypatch.setattr(ladder, "_PATIENCE", random.choice([0, 1e9]))
-        effort = 10 ** random.uniform(2, 7.5) / budget.USUAL_WORK
+        monkeypatch.setattr(tree, "_LOOSER_SHARES", [random.choice([0.1, 0.9])] * 2)
+        effort = 10 ** random.uniform(4, 8) / budget.USUAL_WORK
         given = random.random() < 0.5
         data = awkward.symmetric(random, n) if given else awkward.samples(random, n)
         A = data if given else np.cov(data.T)

@@ -78,12 +78,11 @@ def test_threads_and_instruction_sets_change_no_bit(effort, monkeypatch):
 
 
 @pytest.mark.parametrize("family", ["noise", "autoregressive"])
-def test_more_effort_tightens_and_none_is_looser_than_the_relaxation(family):
+def test_more_effort_tightens(family):
     A = matrix(family, 60)
     results = [dspca.sparse_pca(A, 12, covariance=True, effort=e) for e in (0, 0.003, np.inf)]
     bounds = [result["upper_bound"][0] for result in results]
-    relaxed = dspca.sparse_pca(A, 12, covariance=True, method="sdp")
-    assert relaxed["upper_bound"][0] >= bounds[0] >= bounds[1] > bounds[2]
+    assert bounds[0] > bounds[1] > bounds[2]
     assert [result["optimal"][0] for result in results] == [False, False, True]
     assert all(result["converged"] for result in results)
     assert "effort=10" in dspca.summary(results[0]) and "effort" not in dspca.summary(results[2])

@@ -1,39 +1,26 @@
 """Non-negative and orthogonal loadings, against enumeration and published figures."""
 
-import itertools
-
 import awkward
 import numpy as np
 import pytest
 import scipy.linalg
 import scipy.sparse
 from awkward import BATCHES, seeded
-from support import DEFLATIONS, data_path, deflate, factor_data, genes, topic_counts
+from support import (
+    DEFLATIONS,
+    best_nonnegative,
+    best_orthogonal,
+    data_path,
+    deflate,
+    factor_data,
+    genes,
+    topic_counts,
+)
 
 import dspca
-from dspca._selection import prover
-from dspca._selection.restricted_search import RestrictedSearch
+from dspca._search.restricted import RestrictedSearch
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-
-def best_nonnegative(A, k):
-    """On its own variables, the best x is an eigenvector with no change of sign."""
-    best = A.diagonal().max()
-    for size in range(2, min(k, len(A)) + 1):
-        sets = np.array(list(itertools.combinations(range(len(A)), size)))
-        values, vectors = np.linalg.eigh(A[sets[:, :, None], sets[:, None, :]])
-        best = values[(vectors >= 0).all(axis=1) | (vectors <= 0).all(axis=1)].max(initial=best)
-    return best
-
-
-def best_orthogonal(A, k, V):
-    best = -np.inf
-    for chosen in map(list, itertools.combinations(range(len(A)), k)):
-        _, sizes, rows = scipy.linalg.svd(np.vstack([V[chosen].T, np.zeros(k)]))
-        if (basis := rows[(sizes > 1e-12).sum() :].T).size:
-            best = max(best, np.linalg.eigvalsh(basis.T @ A[np.ix_(chosen, chosen)] @ basis)[-1])
-    return best
 
 
 @pytest.fixture(params=["blind", "as it is"])
@@ -42,9 +29,7 @@ def search(request, monkeypatch):
     if request.param == "blind":
         monkeypatch.setattr(RestrictedSearch, "_moves", lambda self, chosen, x: iter(()))
         monkeypatch.setattr(RestrictedSearch, "climb_widely", lambda self: None)
-        monkeypatch.setattr(
-            prover, "first_size", lambda source, k: len(source.variances) if source.whole else k
-        )
+        awkward.start_from_a_pool_of_k(monkeypatch)
 
 
 def problem(random):

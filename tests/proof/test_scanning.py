@@ -8,17 +8,18 @@ from awkward import BATCHES, seeded
 from support import DEFLATIONS, assert_bounded, deflate, planted
 
 import dspca
+from dspca._candidates import pool as pools
+from dspca._candidates import scanning
 from dspca._covariance.blocks import SampleCovariance
 from dspca._covariance.deflation import Deflated
 from dspca._covariance.samples import Samples
-from dspca._selection import scanning, surveyed_pool
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture(autouse=True)
 def always_scanned(monkeypatch):
-    monkeypatch.setattr(surveyed_pool, "_is_better_scanned", lambda source, size: True)
+    monkeypatch.setattr(pools, "_is_better_sampled", lambda *_: True)
     monkeypatch.setattr(scanning, "_TILE", 70)
 
 
@@ -32,7 +33,7 @@ def test_no_size_is_under_the_truth_and_few_are_over(how, positive, density):
     matrix = Deflated(SampleCovariance(Samples(data, True), np.ones(230), 4096), how)
     A, scans = 49 * np.cov(X.T), []
     for _ in range(3):
-        pool = surveyed_pool.SurveyedPool(matrix, 230, 4, positive)
+        pool = pools.Pool(matrix, 230, 4, positive, 4096)
         found, block = pool.survey.neighbours, A[np.ix_(pool.variables, pool.variables)]
         truth = np.maximum(block, 0) if positive else np.abs(block)
         np.fill_diagonal(truth, 0)

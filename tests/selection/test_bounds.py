@@ -9,25 +9,23 @@ import pytest
 from support import DEFLATIONS, assert_bounded
 
 import dspca
-from dspca._selection import bounds, growth, matrix_free
-from dspca._selection.climbing import Climber
+from dspca._bounds import fit, relaxation
+from dspca._search.search import Search
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def weakest(variances):
-    j = np.where(variances > 0.02 * variances.max(), variances, np.inf).argmin()
-    return float(variances[j]), 1.0 * (np.arange(len(variances)) == j)
-
-
 @pytest.fixture(autouse=True)
 def _blind(monkeypatch):
-    def climb(self, start):
-        self.value, self.x = weakest(self.A.diagonal())
+    """The only set known is one faint variable."""
 
-    monkeypatch.setattr(Climber, "climb", climb)
-    for name in "_climb", "_finish":
-        monkeypatch.setattr(matrix_free, name, lambda operator, *_: weakest(operator.variances))
+    def begin(self, k, budget):
+        variances = self.pool.entries.variances
+        self.refit(np.where(variances > 0.02 * variances.max(), variances, np.inf).argmin()[None])
+
+    monkeypatch.setattr(Search, "begin", begin)
+    for name in "from_discs", "widely", "climb_from_vector":
+        monkeypatch.setattr(Search, name, lambda *_: None)
 
 
 def counts():
@@ -41,12 +39,12 @@ def counts():
 @pytest.mark.parametrize(
     ("options", "module", "name", "value"),
     [
-        ({"method": "sdp"}, bounds, "_LARGEST_RELAXED", 300),
-        ({"method": "bca"}, bounds, "_LARGEST_RELAXED", 300),
-        ({"method": "sdp"}, bounds, "_LARGEST_RELAXED", 0),
-        ({"method": "sdp", "max_variables": 8}, growth, "can_scan", lambda *_: True),
-        ({"method": "sdp", "max_variables": 8}, growth, "can_scan", lambda *_: False),
-        ({"method": "cvx"}, bounds, "_LARGEST_RELAXED", 300),
+        ({"method": "sdp"}, relaxation, "LARGEST_RELAXED", 300),
+        ({"method": "bca"}, relaxation, "LARGEST_RELAXED", 300),
+        ({"method": "sdp"}, relaxation, "LARGEST_RELAXED", 0),
+        ({"method": "sdp", "max_variables": 8}, fit, "can_survey", lambda *_: True),
+        ({"method": "sdp", "max_variables": 8}, fit, "can_survey", lambda *_: False),
+        ({"method": "cvx"}, relaxation, "LARGEST_RELAXED", 300),
     ],
     ids=["sdp", "bca", "spectral", "scan", "outsiders", "cvx"],
 )

@@ -7,6 +7,7 @@ import scipy.sparse
 from support import DEFLATIONS, assert_bounded, best_variance, deflate, factor_data
 
 import dspca
+from dspca._bounds import spectral
 from dspca._covariance import operator
 from dspca._linalg import lanczos
 
@@ -22,6 +23,7 @@ def source_of_bound(request, monkeypatch):
     """Small data would always have the first."""
     answers = {"columns": [True], "rows": [False, True], "chance": [False]}[request.param] * 9999
     monkeypatch.setattr(operator, "_is_affordable", lambda *_: answers.pop(0))
+    monkeypatch.setattr(spectral, "_HIGHEST_RANK", 0)
     return request.param
 
 

@@ -1,0 +1,1 @@
+"""The public fits: their arguments, missing values, the choice of k, and stability."""

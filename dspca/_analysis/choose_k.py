@@ -1,0 +1,101 @@
+"""choose_k: the arguments and the result."""
+
+from __future__ import annotations
+
+from dspca import _inputs as check
+from dspca._analysis.dataset import Dataset
+from dspca._analysis.resampling import Resampler, checked_settings
+from dspca._analysis.validation import USUAL_EFFORT, USUAL_RANGE, Validation, warn_of_doubts
+from dspca._base.blas_threads import serial_blas
+from dspca._base.results import ChoiceResult
+from dspca._fitting.sequence import cardinalities
+from dspca._inputs.types import Flag, Matrix, Missing, Real, Seed, Whole, Wholes
+
+
+def choose_k(
+    data: Matrix,
+    k: Wholes | None = None,
+    *,
+    folds: Whole = 5,
+    seed: Seed = 0,
+    center: Flag = True,
+    scale: Flag = False,
+    missing: Missing = "error",
+    nonnegative: Flag = False,
+    max_variables: Whole = 4096,
+    effort: Real = USUAL_EFFORT,
+    progress: Flag | None = None,
+) -> ChoiceResult:
+    """Choose the number of variables in the first component, by cross-validation.
+
+    The samples are split into folds. Each fold is scored by components that were centred, scaled,
+    filled in and fitted without it. The choice is the least k whose mean squared score is within
+    one standard error of the best. For later components, give `sparse_pca` ``k="auto"``.
+
+    Parameters
+    ----------
+    data : array_like, sparse matrix or data frame, shape (samples, n)
+    k : sequence of int, optional
+        The counts to try. By default 1 to 30, or to n if that is less.
+    folds : int
+        As many as there are samples is leave-one-out.
+    seed : int
+        For the split.
+    center, scale, missing, nonnegative, max_variables
+        As in `sparse_pca`.
+    effort : float
+        For each of the many fits. One that is not proved keeps the best set that was found.
+    progress : bool, optional
+        By default a long run shows a bar in a terminal or a notebook.
+
+    Returns
+    -------
+    dict
+        best_k : int
+        k : ndarray of int
+            Those that were tried, rising.
+        held_out_variance : ndarray
+            The mean squared score of the samples that were held out, for each k.
+        standard_error : ndarray
+            Of each one's difference from the largest, sample by sample.
+        noise_variance : float
+            What a direction at random explains: the mean of the variables' variances.
+        at_limit : bool
+            `best_k` is the largest that was tried, so the component may be dense.
+        like_noise : bool
+            The component does not clearly beat `noise_variance`, so the choice means little.
+            Either of these also gives a warning.
+
+    Examples
+    --------
+    >>> import dspca, numpy as np
+    >>> random = np.random.default_rng(0)
+    >>> data = random.normal(size=(200, 12))
+    >>> data[:, :3] += 2 * random.normal(size=(200, 1))
+    >>> dspca.choose_k(data)["best_k"]
+    3
+    """
+    options, treatment = checked_settings(
+        seed=seed,
+        center=center,
+        scale=scale,
+        missing=missing,
+        nonnegative=nonnegative,
+        max_variables=max_variables,
+        effort=effort,
+        progress=progress,
+    )
+    folds = check.count(folds, "folds", 2)
+    with serial_blas():
+        dataset = Dataset.checked(data, treatment, None)
+        n = len(dataset.names)
+        sizes = cardinalities(range(1, min(n, USUAL_RANGE) + 1) if k is None else k, n)
+        if folds > dataset.n_samples and treatment.missing != "drop":
+            raise ValueError(
+                f"folds = {folds} is more than the {dataset.n_samples:,} samples; "
+                "as many as the samples is leave-one-out"
+            )
+        validation = Validation(Resampler(dataset, treatment, options), folds, "projection")
+        choice = validation.choose(sorted(set(sizes)))
+    warn_of_doubts(choice, n, "the component")
+    return choice

@@ -1,0 +1,199 @@
+"""From a user's data to the covariance that components are fitted to."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Self, get_args
+
+import numpy as np
+
+from dspca import _inputs as check
+from dspca._base.arrays import Floats, Indices, Mask
+from dspca._base.results import Coverage, PathResult
+from dspca._base.vectors import default_names
+from dspca._base.warning import warn
+from dspca._covariance.blocks import GivenCovariance, SampleCovariance
+from dspca._covariance.gaps import Gaps
+from dspca._covariance.samples import Samples
+from dspca._inputs.types import Flag, Matrix, Method, Missing, Names, Whole
+
+
+@dataclass(frozen=True, kw_only=True)
+class Treatment:
+    """What is done to data before the fit, and to every resample of them in the same way."""
+
+    method: Method
+    covariance: bool
+    center: bool
+    scale: bool
+    missing: Missing
+    limit: int
+
+    @classmethod
+    def checked(
+        cls,
+        method: Method,
+        *,
+        covariance: Flag,
+        center: Flag,
+        scale: Flag,
+        missing: Missing,
+        max_variables: Whole,
+    ) -> Self:
+        self = cls(
+            method=method,
+            covariance=check.flag(covariance, "covariance"),
+            center=check.flag(center, "center"),
+            scale=check.flag(scale, "scale"),
+            missing=check.choice(missing, "missing", get_args(Missing)),
+            limit=check.count(max_variables, "max_variables"),
+        )
+        if self.covariance and method == "cvx":
+            raise ValueError('method="cvx" needs samples, not a covariance; leave method out')
+        if self.covariance and self.missing != "error":
+            raise ValueError(
+                f'missing="{self.missing}" needs samples, so it cannot go with covariance=True'
+            )
+        if self.missing == "pairwise" and method == "cvx":
+            raise ValueError(
+                'missing="pairwise" makes a covariance, so it cannot go with method="cvx"; '
+                'use missing="mean"'
+            )
+        return self
+
+
+@dataclass
+class Dataset:
+    source: GivenCovariance | SampleCovariance
+    unit: float  # The source's variances are in this unit, which keeps their squares in range.
+    mean: Floats
+    scale: Floats
+    faint: Mask  # Scaled, though their variance may be only rounding.
+    n_missing: Indices
+    fill: Floats  # What a new sample's missing values stand for.
+    table: Any = None  # The samples that were used, gaps and all.
+    unseen: Indices = field(default_factory=lambda: np.zeros((0, 2), dtype=np.intp))
+    names: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)  # By which `transform` is to match a frame.
+
+    @classmethod
+    def checked(cls, data: Matrix, treatment: Treatment, feature_names: Names | None) -> "Dataset":
+        if treatment.covariance:
+            strict = treatment.scale or treatment.method != "exact"
+            A, size, names = check.covariance(data, "data", strict)
+            self, given = _of_covariance(A, size, treatment.scale), 0
+        else:
+            try:
+                table = check.table(data, "data", treatment.missing != "error")
+                self, names, given = of_samples(table, treatment), table.names, table[0].shape[0]
+            except check.MissingValueError as error:
+                raise ValueError(f'{error}, or give missing="drop", "mean" or "pairwise"') from None
+        self.names, self.columns = check.variable_names(names, feature_names, len(self.mean))
+        self._warn(given)
+        return self
+
+    @property
+    def n_samples(self) -> int:
+        return 0 if self.table is None else int(self.table.values.shape[0])
+
+    def coverage(self, missing: Missing) -> Coverage:
+        counts = self.n_missing.astype(np.int32)
+        return Coverage(missing=missing, n_missing=counts, n_samples=self.n_samples)
+
+    def restore_units(self, result: PathResult) -> None:
+        result["variance"] *= self.unit
+        result["upper_bound"] *= self.unit
+        result["total_variance"] *= self.unit
+
+    def _warn(self, given: int) -> None:
+        if self.faint.any():
+            warn(
+                f"the variance of {self._some(self.faint)} is so small that it may be "
+                "only rounding, which scale=True blows up; drop a variable that should be constant"
+            )
+        if given and (empty := self.n_missing == given).any():
+            warn(f"{self._some(empty)} has no values at all, and is left out")
+        if len(self.unseen):
+            first, second = (self.names[i] for i in self.unseen[0])
+            others = f" (nor do {len(self.unseen) - 1:,} more pairs)" * (len(self.unseen) > 1)
+            warn(
+                f"{first!r} and {second!r} do not have two samples in common{others}, "
+                "so their covariance is taken to be 0"
+            )
+
+    def _some(self, which: Mask) -> str:
+        count = int(which.sum())
+        return repr(self.names[which.argmax()]) + f" (and {count - 1:,} more)" * (count > 1)
+
+
+def of_samples(given: check.Table, treatment: Treatment) -> Dataset:
+    """Without names or warnings, which a resample has no use for."""
+    table, complete, n_missing = given, given, np.zeros(given.values.shape[1], dtype=np.intp)
+    gaps = None if treatment.missing == "error" else Gaps(given.values)
+    fill = None
+    if gaps is not None and (n_missing := gaps.counts).any():
+        if gaps.empty.all():
+            raise ValueError("data has no values: every one is missing")
+        if treatment.missing == "drop":
+            table = given._replace(values=given.values[_complete_rows(gaps, given.names)])
+            gaps = Gaps(table.values)
+        fill = gaps.means()
+        skipped = treatment.missing == "pairwise" and not treatment.center
+        complete = table._replace(values=gaps.filled(0 * fill if skipped else fill))
+    samples = Samples(complete, treatment.center)
+    if fill is None:
+        fill = samples.mean if gaps is None or treatment.center else gaps.means()
+    mean, divisor, A = samples.mean, max(samples.m - 1, 1), None
+    variances = samples.squares / divisor
+    if gaps is not None and n_missing.any() and treatment.missing == "pairwise":
+        A, unseen = gaps.pairwise(samples, treatment.center)
+        variances = A.diagonal()
+    # A sum that should be constant is off by a few of the last digits that it came with.
+    rounding = np.abs(mean) * np.minimum(8 * samples.epsilon, 2e-3)
+    spread, weights = _standardise(variances, rounding, treatment.scale)
+    faint = (spread < np.minimum(8 * rounding, 1e-4 * np.abs(mean))) & (weights > 0)
+    faint &= treatment.scale
+    unit = float((variances * weights * weights).max()) or 1.0
+    if A is not None:
+        source = GivenCovariance(A * np.outer(weights, weights) / unit)
+        return Dataset(source, unit, mean, spread, faint, n_missing, fill, table, unseen)
+    formed = SampleCovariance(samples, weights / np.sqrt(divisor * unit), treatment.limit)
+    table = table._replace(values=samples.data) if complete is table else table
+    return Dataset(formed, unit, mean, spread, faint, n_missing, fill, table)
+
+
+def _complete_rows(gaps: Gaps, names: list[str] | None) -> Indices:
+    if len(rows := gaps.complete_rows()) < 2:
+        worst = (names or default_names(gaps.n))[np.where(gaps.empty, 0, gaps.counts).argmax()]
+        raise ValueError(
+            f"only {len(rows)} of the {gaps.m:,} samples are complete; leave out the variables "
+            f'that lack most, such as {worst!r}, or give missing="mean" or "pairwise"'
+        )
+    return rows
+
+
+def _of_covariance(A: Floats, size: float, scale: bool) -> Dataset:
+    zeros, unit = np.zeros(len(A)), 1.0
+    spread, weights = _standardise(A.diagonal(), zeros, scale)
+    faint = _are_faint(A.diagonal()) & (weights > 0) & scale
+    if scale:
+        A = A * weights * weights[:, None]
+    elif size and not 1e-30 < size < 1e30:
+        unit = 2.0 ** (math.frexp(size)[1] - 1)  # A power of two, so no digit changes.
+        A = A / unit
+    return Dataset(GivenCovariance(A), unit, zeros, spread, faint, zeros.astype(np.intp), zeros)
+
+
+def _standardise(variances: Floats, rounding: Floats, scale: bool) -> tuple[Floats, Floats]:
+    """What each variable is divided by, and its inverse: zero if its spread is only `rounding`."""
+    if not scale:
+        return np.ones(len(variances)), np.ones(len(variances))
+    spread = np.sqrt(np.maximum(variances, 0))
+    varies = spread > rounding
+    spread = np.where(varies, spread, 1)
+    return spread, varies / spread
+
+
+def _are_faint(variances: Floats) -> Mask:
+    """A covariance does not tell how large the values were, so the others must set the standard."""
+    positive = np.sort(variances[variances > 0])
+    return np.asarray(variances < (1e-9 * positive[len(positive) // 2] if len(positive) else 0))

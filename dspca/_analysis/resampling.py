@@ -1,0 +1,78 @@
+"""Many fits, each to some of the samples, treated afresh as if there were no others."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import TypeVar
+
+from dspca._analysis.dataset import Dataset, Treatment, of_samples
+from dspca._base.arrays import Indices
+from dspca._base.progress import shown
+from dspca._base.threads import ordered_map
+from dspca._covariance.samples import PIECE
+from dspca._fitting.options import Options
+from dspca._inputs.types import Flag, Missing, Real, Seed, Whole
+
+Job = TypeVar("Job")
+Value = TypeVar("Value")
+
+
+def checked_settings(
+    *,
+    seed: Seed,
+    center: Flag,
+    scale: Flag,
+    missing: Missing,
+    nonnegative: Flag,
+    max_variables: Whole,
+    effort: Real,
+    progress: Flag | None,
+) -> tuple[Options, Treatment]:
+    """For the functions that resample, which always fit samples by the exact method."""
+    options = Options.checked(
+        ["exact"],
+        method="exact",
+        tol=1e-3,
+        maxiter=5000,
+        effort=effort,
+        progress=progress,
+        seed=seed,
+        nonnegative=nonnegative,
+    )
+    treatment = Treatment.checked(
+        "exact",
+        covariance=False,
+        center=center,
+        scale=scale,
+        missing=missing,
+        max_variables=max_variables,
+    )
+    return options, treatment
+
+
+class Resampler:
+    """`options` are for the fits, which need no bounds and show no bars of their own."""
+
+    def __init__(self, dataset: Dataset, treatment: Treatment, options: Options) -> None:
+        self.table, self.m, self.n = dataset.table, dataset.n_samples, len(dataset.names)
+        self._progress = options.progress
+        # The incomplete rows are gone, but a column that was empty still needs filling.
+        self._treatment = (
+            replace(treatment, missing="mean") if (treatment.missing == "drop") else treatment
+        )
+        self.options = replace(options, method="exact", progress=False, halt=threading.Event())
+
+    def part(self, rows: Indices) -> Dataset:
+        return of_samples(self.table._replace(values=self.table.values[rows]), self._treatment)
+
+    def map(
+        self, fit: Callable[[Job], Value], jobs: Iterable[Job], count: int, unit: str
+    ) -> Iterator[Value]:
+        """Small data get a core for each fit. A fit to large data uses them all itself."""
+        large = self.table.values.size > 2 * PIECE or self.n > 10_000
+        values = (
+            (fit(job) for job in jobs) if large else ordered_map(fit, jobs, halt=self.options.halt)
+        )
+        with closing(values):
+            yield from shown(values, lambda _: 1, self._progress, total=count, unit=unit)

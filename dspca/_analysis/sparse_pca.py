@@ -1,0 +1,314 @@
+"""sparse_pca and its path: the arguments and the results."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal, get_args
+
+import numpy as np
+
+from dspca import _inputs as check
+from dspca._analysis.dataset import Dataset, Treatment
+from dspca._analysis.resampling import Resampler
+from dspca._analysis.validation import USUAL_EFFORT, USUAL_RANGE, Validation, warn_of_doubts
+from dspca._base.blas_threads import serial_blas
+from dspca._base.results import ChoiceResult, PcaPathResult, PcaResult
+from dspca._base.warning import warn
+from dspca._covariance.blocks import exceeds_total
+from dspca._covariance.deflation import Deflated
+from dspca._fitting.options import Options
+from dspca._fitting.sequence import (
+    cardinalities,
+    describe,
+    fit_components,
+    fit_path,
+    plan,
+    warn_if_unconverged,
+    watched,
+)
+from dspca._inputs.types import (
+    Deflation,
+    Flag,
+    Matrix,
+    Method,
+    Missing,
+    Names,
+    Real,
+    Seed,
+    Whole,
+    Wholes,
+)
+
+
+def sparse_pca(
+    data: Matrix,
+    k: Wholes | Literal["auto"],
+    n_components: Whole = 1,
+    *,
+    covariance: Flag = False,
+    method: Method = "exact",
+    deflation: Deflation = "projection",
+    center: Flag = True,
+    scale: Flag = False,
+    feature_names: Names | None = None,
+    tol: Real = 1e-3,
+    maxiter: Whole = 5000,
+    max_variables: Whole = 4096,
+    seed: Seed = 0,
+    effort: Real = 1,
+    progress: Flag | None = None,
+    missing: Missing = "error",
+    nonnegative: Flag = False,
+) -> PcaResult:
+    """Find the k variables that explain the most variance, and prove that they do.
+
+    Where the proof would take too long, the result has a bound on what any k could explain.
+
+    Parameters
+    ----------
+    data : array_like, sparse matrix, data frame or AnnData, shape (samples, n)
+        One sample a row or, with `covariance`, an n x n covariance or other symmetric matrix.
+    k : int, sequence of int or "auto"
+        The variables in every component, or in each. A component has fewer only where more would
+        add nothing. With k = n this is ordinary PCA. "auto" chooses from 1 to 30 for each
+        component in turn, as `choose_k` does.
+    n_components : int
+        If it is left at 1, a sequence `k` gives the number.
+    covariance : bool
+        Whether `data` is a covariance.
+    method : {"exact", "sdp", "bca", "cvx"}
+        "exact" searches all sets of k variables, ruling out most of them unseen. The others only
+        look for a good set. "sdp" and "bca" bound the best by a relaxation, as `sdp_spca` and
+        `bca_spca` do. "cvx" starts from `cvx_spca` and forms little of the covariance, which suits
+        very many samples, but searches less and gives a looser bound.
+    deflation : {"projection", "schur", "hotelling", "remove", "orthogonal"}
+        What the next component is fitted to: ``(I - xx') A (I - xx')``, ``A - Axx'A / x'Ax``,
+        the toolbox's ``A - (x'Ax) xx'``, or the variables that are still unused. "orthogonal" is
+        "projection" with loadings that must be orthogonal to the earlier ones.
+    center, scale : bool
+        Whether to subtract each variable's mean, and to divide by its standard deviation.
+    feature_names : sequence of str, optional
+        By default a data frame's columns, or else V1, V2 and so on.
+    tol, maxiter : float, int
+        The relative gap to solve the relaxation to, and the most steps to spend on it. Method
+        "exact" turns to the relaxation only when its effort runs out.
+    max_variables : int
+        The most variables whose covariance is formed from samples.
+    seed : int
+        For method "cvx", and for the folds of ``k="auto"``.
+    effort : float
+        How much work a component's proof may take. 1 is about a second's, and ``math.inf`` runs
+        until the proof is done. Work is counted, not timed, so a faster machine or more cores give
+        the same result sooner.
+    progress : bool, optional
+        By default a long fit shows a bar in a terminal or a notebook.
+    missing : {"error", "drop", "mean", "pairwise"}
+        What to do about NaN, NA and masked values: refuse them, drop the incomplete samples, fill
+        in each variable's mean, or take each covariance from the samples that have both of its
+        variables, as R's and pandas' `cov` do. That matrix can be indefinite.
+    nonnegative : bool
+        Whether every loading must be 0 or more. The bound is then on such loadings.
+
+    Returns
+    -------
+    dict
+        loadings : ndarray, shape (n, n_components)
+            Unit columns, each the best on its own variables.
+        features : list of list of str
+            The names in each component, largest loading first.
+        variance : ndarray, shape (n_components,)
+            ``x'Ax`` on the deflated covariance that the component was fitted to. The divisor is
+            samples - 1.
+        upper_bound : ndarray, shape (n_components,)
+            No k variables explain more of that matrix than this.
+        optimal : ndarray of bool, shape (n_components,)
+            True where the component is proved the best: `upper_bound` is within a relative 1e-6
+            of `variance`, and does not rest on a random start.
+        bound_is_loose : ndarray of bool, shape (n_components,)
+            True where a size limit or method "cvx" left a weaker bound. It still holds.
+        adjusted_variance : ndarray, shape (n_components,)
+            The variance of a component's scores after regression on the earlier ones, so that
+            the sum counts nothing twice.
+        reconstructed_share : ndarray, shape (n_components,)
+            The share of the total variance that `inverse_transform` keeps, from the components so
+            far. It is the figure to compare with PCA's cumulative share.
+        total_variance : float
+        k : ndarray of int, shape (n_components,)
+        feature_names, mean, scale : shape (n,)
+            What `transform` needs. With `covariance` the mean is unknown, and is given as zero.
+        fitted_columns : list of str
+            The names by which `transform` matches a frame: the data's own, or else
+            `feature_names`. It is empty if there were none.
+        missing, n_missing, n_samples
+            The option, each variable's count of missing values, and the number of samples that
+            were used, which is 0 for a covariance.
+        fill : ndarray, shape (n,)
+            Unless `missing` is "error", the means that `transform` puts for missing values.
+        at_limit, like_noise : ndarray of bool, shape (n_components,)
+            For ``k="auto"`` alone, as in `choose_k`.
+        converged : bool
+            False if a solver stopped at `maxiter`. Running out of effort shows in `optimal` alone.
+
+    Examples
+    --------
+    >>> import dspca
+    >>> A, names = dspca.pitprops()
+    >>> result = dspca.sparse_pca(A, 3, covariance=True, feature_names=names)
+    >>> result["features"]
+    [['length', 'topdiam', 'bowdist']]
+    >>> result["variance"].round(2).tolist(), result["optimal"].tolist()
+    ([2.48], [True])
+    """
+    options = Options.checked(
+        get_args(Method),
+        method=method,
+        tol=tol,
+        maxiter=maxiter,
+        effort=effort,
+        progress=progress,
+        seed=seed,
+        nonnegative=nonnegative,
+    )
+    treatment = Treatment.checked(
+        options.method,
+        covariance=covariance,
+        center=center,
+        scale=scale,
+        missing=missing,
+        max_variables=max_variables,
+    )
+    with serial_blas():
+        dataset = Dataset.checked(data, treatment, feature_names)
+        choices, n = [], len(dataset.names)
+        if np.asarray(k).dtype.kind == "U":
+            check.choice(k, "k, if it is text,", ["auto"])
+            choices = _choose_sizes(dataset, treatment, n_components, deflation, options)
+        counts = [choice["best_k"] for choice in choices] or cardinalities(k, n)
+        sizes, deflation = plan(counts, n_components, deflation, n, 1, options)
+        found = fit_components(dataset.source, sizes, deflation, options, dataset.names)
+    _warn_if_indefinite(found["adjusted_variance"].sum(), found["total_variance"])
+    dataset.restore_units(found)
+    found["adjusted_variance"] *= dataset.unit
+    warn_if_unconverged(found)
+    result: PcaResult = {
+        **found,
+        **dataset.coverage(treatment.missing),  # type: ignore[typeddict-item]
+        "fitted_columns": dataset.columns,
+        "mean": dataset.mean,
+        "scale": dataset.scale,
+    }
+    if treatment.missing != "error":
+        result["fill"] = dataset.fill
+    if choices:
+        result["at_limit"] = np.array([choice["at_limit"] for choice in choices])
+        result["like_noise"] = np.array([choice["like_noise"] for choice in choices])
+    return result
+
+
+def sparse_pca_path(
+    data: Matrix,
+    k: Wholes | None = None,
+    *,
+    covariance: Flag = False,
+    method: Method = "exact",
+    center: Flag = True,
+    scale: Flag = False,
+    feature_names: Names | None = None,
+    tol: Real = 1e-3,
+    maxiter: Whole = 5000,
+    max_variables: Whole = 4096,
+    seed: Seed = 0,
+    effort: Real = 1,
+    progress: Flag | None = None,
+    missing: Missing = "error",
+    nonnegative: Flag = False,
+) -> PcaPathResult:
+    """Fit the first component for a range of k, each from the one before, to help choose k.
+
+    Parameters
+    ----------
+    data : array_like, sparse matrix or data frame, shape (samples, n)
+    k : sequence of int, optional
+        By default 1 to 20, or to n if that is less.
+    covariance, method, center, scale, feature_names, tol, maxiter, max_variables, seed
+        As in `sparse_pca`.
+    missing, nonnegative
+        The same.
+    effort, progress
+        As in `sparse_pca`, for each k. Each proof builds on those for fewer variables.
+
+    Returns
+    -------
+    dict
+        `k`, `variance`, `upper_bound`, `optimal`, `bound_is_loose` and `features` with one entry
+        for each k, in the order given; `loadings` of shape (n, len(k)); `total_variance`,
+        `feature_names`, `missing`, `n_missing`, `n_samples` and `converged`.
+
+    Examples
+    --------
+    >>> import dspca
+    >>> path = dspca.sparse_pca_path(dspca.pitprops()[0], [2, 4, 6], covariance=True)
+    >>> path["variance"].round(3).tolist()
+    [1.954, 2.937, 3.771]
+    """
+    options = Options.checked(
+        get_args(Method),
+        method=method,
+        tol=tol,
+        maxiter=maxiter,
+        effort=effort,
+        progress=progress,
+        seed=seed,
+        nonnegative=nonnegative,
+    )
+    treatment = Treatment.checked(
+        options.method,
+        covariance=covariance,
+        center=center,
+        scale=scale,
+        missing=missing,
+        max_variables=max_variables,
+    )
+    with serial_blas():
+        dataset = Dataset.checked(data, treatment, feature_names)
+        n = len(dataset.names)
+        sizes = cardinalities(range(1, min(n, 20) + 1) if k is None else k, n)
+        rising = sorted(set(sizes))
+        with watched(dataset.source, 1, options) as done:
+            path = fit_path(Deflated(dataset.source, "remove"), rising, options)
+            done()
+    found = dict(zip(rising, path, strict=True))
+    result = describe(dataset.source, sizes, [found[size] for size in sizes], dataset.names)
+    _warn_if_indefinite(result["variance"].max(), result["total_variance"])
+    dataset.restore_units(result)
+    warn_if_unconverged(result)
+    return {**result, **dataset.coverage(treatment.missing)}
+
+
+def _choose_sizes(
+    dataset: Dataset,
+    treatment: Treatment,
+    n_components: Whole,
+    deflation: Deflation,
+    options: Options,
+) -> list[ChoiceResult]:
+    if treatment.covariance:
+        raise ValueError('k="auto" holds out samples, so it cannot go with covariance=True; give k')
+    n = left = len(dataset.names)
+    least, deflation = plan(1, n_components, deflation, n, 1, options)
+    quick = replace(options, effort=USUAL_EFFORT * min(options.effort, 100))
+    validation, choices = Validation(Resampler(dataset, treatment, quick), 5, deflation), []
+    for number in range(1, len(least) + 1):
+        most = left - (len(least) - number) if deflation == "remove" else n
+        choices.append(validation.choose(list(range(1, min(most, USUAL_RANGE) + 1))))
+        warn_of_doubts(choices[-1], most, f"component {number}")
+        left -= choices[-1]["best_k"]
+    return choices
+
+
+def _warn_if_indefinite(explained: float, total: float) -> None:
+    if exceeds_total(explained, total):
+        warn(
+            "the components explain over 100% of the total variance, because data is indefinite, "
+            "as no covariance of complete samples is; the bounds hold, but shares mean little"
+        )

@@ -1,0 +1,65 @@
+"""The top eigenvalue of the whole matrix, which no set of its variables can pass."""
+
+import numpy as np
+
+from dspca._base.arrays import Floats
+from dspca._bounds.fit import Fit
+from dspca._candidates.entries import Sampled
+from dspca._linalg.spectrum import confirm_bound, top_eigenpairs
+from dspca._linalg.subspace import leading_eigenpairs
+from dspca._proof.budget import Budget
+
+SMALL_POOL = 1000  # Up to here its block's eigenvalue takes a few hundredths of a second.
+_FAR, _ROUGH = 0.2, 2e-3  # A bound that far over the best set need be known only so well.
+_LARGEST_DIRECT = 300  # Past this, iteration and one Cholesky factorisation beat LAPACK's solver.
+
+
+def bound_by_eigenvalue(fit: Fit, k: int, budget: Budget) -> None:
+    """From the pool's block if that is small or held, and otherwise from the samples."""
+    pool = fit.pool
+    if isinstance(pool.entries, Sampled) and pool.n > min(pool.limit, SMALL_POOL):
+        operator = pool.entries.operator
+        bound, certain = operator.bound(k)
+        if certain:
+            fit.ceilings[k] = min(fit.ceilings[k], bound)
+        fit.likely = bound
+        value, vector = operator.top.value, operator.top.vector[pool.variables]
+        fit.converged &= operator.top.residual <= 1e-6 * abs(value) + 1e-14 * fit.matrix.taken
+        budget.spent += 100 * pool.entries.image_work(pool.n)
+    elif k >= pool.n or pool.n <= SMALL_POOL or _work(pool.n) <= budget.left:
+        A, unit = pool.whole()
+        bound, vector = proved_top(A, fit.incumbents.target(k) / unit, budget)
+        fit.tighten(fit.most, bound * unit)
+    else:
+        return
+    fit.search.climb_from_vector(vector, k, budget)
+
+
+def proved_top(M: Floats, enough: float, budget: Budget) -> tuple[float, Floats]:
+    """A number just above lambda_max(M), and its vector. Far over `enough`, both are rough."""
+    n = len(M)
+    if n > _LARGEST_DIRECT:
+        budget.spent += _work(n)
+        value, vector = estimate_top(M, _ROUGH)
+        if value > enough + _FAR * abs(enough):
+            bound = value + _ROUGH * abs(value)
+        else:
+            value, vector = estimate_top(M, 1e-6, vector)
+            bound = value + 1e-9 * abs(value)
+        if confirm_bound(M, bound):
+            return bound, vector
+    budget.spent += n**3 / 3
+    _, vectors, bound = top_eigenpairs(M, 1)
+    return bound, vectors[0]
+
+
+def _work(n: int) -> float:
+    """The work of the iteration and of the factorisation that confirms it."""
+    return 100 * n * n + n**3 / 30
+
+
+def estimate_top(M: Floats, tol: float, start: Floats | None = None) -> tuple[float, Floats]:
+    """lambda_max(M) from below, and its vector."""
+    start = np.random.default_rng(0).standard_normal(len(M)) if start is None else start
+    values, vectors, _ = leading_eigenpairs(M, start[None], tol, 300)
+    return float(values[0]), vectors[0]

@@ -1,0 +1,96 @@
+"""The bound from the constrained relaxation, whose solution is also a start for the search."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from dspca._base.arrays import Floats
+from dspca._base.vectors import largest
+from dspca._bounds.discs import bound_by_discs
+from dspca._bounds.eigenvalue import estimate_top, proved_top
+from dspca._bounds.fit import Fit
+from dspca._proof.budget import Budget
+from dspca._relaxation.problem import Problem
+from dspca._relaxation.screening import cancel
+from dspca._relaxation.sdp_spca import fast_solver
+from dspca._relaxation.working_set import DenseSolver, solve_on_working_set
+
+LARGEST_RELAXED = 300  # Past this k the relaxation costs much and tells little.
+_WORKING_SET = 300, 800  # The least and the most that it may grow to: 8 k, between these.
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """It is solved to a relative `tol`, on a pool that grows until outsiders add no more."""
+
+    solver: DenseSolver
+    tol: float
+    maxiter: int
+
+    def __call__(self, fit: Fit, k: int, budget: Budget) -> None:
+        while fit.pool.n <= fit.pool.limit:
+            A, unit = fit.pool.whole()
+            rho = self._solve(fit, k, A, unit, budget)
+            # An outsider brings its variance, and frees a rho. A higher rho is often no looser.
+            raised = fit.pool.outside[:1].sum() / unit
+            if self._outsiders_matter(fit, k) and 0 < rho < raised < math.inf:
+                allowed = 0.5 * self.tol * abs(fit.incumbents.values[k]) / unit
+                bound = fast_solver(A, Problem(raised, 0, 0, allowed, self.maxiter)).bound
+                fit.tighten(k, (bound + raised * k) * unit, raised * unit)
+            if not self._outsiders_matter(fit, k):
+                return
+            if not fit.grow(min(int((fit.pool.outside > rho * unit).sum()), 3 * fit.pool.size)):
+                break
+            bound_by_discs(fit, k, budget)
+        fit.limited = True
+
+    def _solve(self, fit: Fit, k: int, A: Floats, unit: float, budget: Budget) -> float:
+        """Return the multiplier rho, or 0 if the relaxation was too large to finish."""
+        n, rho = len(A), 0.0
+        if k < n and k <= LARGEST_RELAXED:
+            problem = Problem(0, k, self.tol, 1e-12, self.maxiter)
+            places, x = fit.incumbents.best(k)
+            start = np.union1d(places, largest(np.abs(x @ A[places]), 2 * k + 10))
+            most = int(np.clip(8 * k, *_WORKING_SET))
+            solution = solve_on_working_set(A, problem, self.solver, start, most)
+            budget.spent += 150 * solution.iterations * len(solution.support) ** 2 + n**3 / 10
+            fit.tighten(k, solution.bound * unit, (rho := solution.rho) * unit)
+            fit.search.climb_from_vector(solution.leading_vector(n), k, budget)
+            if problem.met(
+                max(solution.objective, fit.incumbents.values[k] / unit), solution.bound
+            ):
+                return rho
+            fit.converged = len(solution.support) >= most and solution.iterations < self.maxiter
+        top, vector = proved_top(A, math.inf, budget)
+        fit.tighten(k, top * unit)
+        fit.search.climb_from_vector(vector, k, budget)
+        if k < n:
+            fit.limited = True
+            bound, penalty = _threshold_bound(A, k, budget)
+            fit.tighten(k, bound * unit, penalty * unit)
+        return rho
+
+    def _outsiders_matter(self, fit: Fit, k: int) -> bool:
+        inside = float(fit.inside[k])
+        return fit.bound(k) > inside + 2 * self.tol * abs(inside)
+
+
+def _threshold_bound(A: Floats, k: int, budget: Budget) -> tuple[float, float]:
+    """lambda_max(A + U) + rho k for the U that soft-thresholds A, and the rho that makes it least.
+
+    No entry of A may be over 1 in size.
+    """
+    from scipy.optimize import minimize_scalar
+
+    def thresholded(rho: float) -> Floats:
+        M = cancel(A, rho)
+        M += A
+        return M
+
+    def estimate(logarithm: float) -> float:
+        rho = float(np.exp(logarithm))
+        return estimate_top(thresholded(rho), 1e-2)[0] + rho * k
+
+    rho = float(np.exp(minimize_scalar(estimate, bounds=(-6, 0), options={"xatol": 0.1}).x))
+    return proved_top(thresholded(rho), math.inf, budget)[0] + rho * k, rho

@@ -1,0 +1,85 @@
+"""The spectral bound, which needs the matrix as Z'Z for a Z of few rows."""
+
+import math
+
+import numpy as np
+
+from dspca._base.arrays import Floats, Indices
+from dspca._bounds.fit import Fit
+from dspca._bounds.spectral_iteration import spectral_bounds, step_work
+from dspca._covariance.blocks import SampleCovariance
+from dspca._covariance.operator import Operator
+from dspca._proof.budget import OVERHEAD, Budget
+
+_HIGHEST_RANK = 300  # A step's work grows as its square, and is then a tenth of a second.
+_STRIP = 64  # Rows of a large matrix at a time, which then stay in the cache.
+_FEWEST_STEPS = 4  # The first few are seldom any good.
+# After each of the first steps, the most times its last gap that the gap has been seen to be.
+_HOPE = math.inf, 10, 5, 3, 2.2, 1.7, 1.4
+_CLOSE = 0.03  # A gap under this can still fall a thousandfold, so it gets all those steps.
+_STALLED = 4, 0.98  # Stop when so many steps leave this share of the gap.
+
+
+def bound_by_spectrum(fit: Fit, k: int, budget: Budget) -> None:
+    """Take its steps for as long as they gain on the other bounds."""
+    if (factor := _factor(fit, budget)) is None:
+        return
+    columns, places, margin = factor
+    best, x = fit.incumbents.best(k)
+    value, rival, gaps = float(fit.incumbents.values[k]), fit.bound(k), [math.inf] * _STALLED[0]
+    steps = spectral_bounds(columns, k, x @ columns[places[best]], fit.workers.executor)
+    for number, (bound, work) in enumerate(steps):
+        budget.spent += work
+        fit.ceilings[k] = min(fit.ceilings[k], bound + margin)
+        gaps.append(gap := min(bound + margin - value, gaps[-1]))
+        hope = _HOPE[min(number, len(_HOPE) - 1)]
+        is_young = gap < _CLOSE * value and number <= len(_HOPE)
+        is_beaten = not is_young and gap / hope > rival - value
+        has_stalled = gap > _STALLED[1] * gaps[-1 - _STALLED[0]]
+        if fit.is_settled(k) or is_beaten or has_stalled or budget.left < work:
+            return
+
+
+def _factor(fit: Fit, budget: Budget) -> tuple[Floats, Indices, float] | None:
+    """Z' for all the variables, which of its rows are the pool's, and a margin for Z'Z."""
+    matrix, pool, source = fit.matrix, fit.pool, fit.matrix.source
+    margin = float((pool.diagonal - pool.entries.variances).max())
+    has_columns = matrix.method != "hotelling" or not matrix.loadings
+    if isinstance(source, SampleCovariance) and has_columns and source.samples.m <= _HIGHEST_RANK:
+        variables = matrix.available.nonzero()[0]
+        if _FEWEST_STEPS * step_work(len(variables), source.samples.m) > budget.left:
+            return None
+        columns = np.ascontiguousarray(Operator(source, matrix).columns(variables).T)
+        budget.spent += 30 * columns.size
+        return columns, np.searchsorted(variables, pool.variables), margin
+    if len(pool.outside) or pool.n > pool.limit or 20 * pool.n**2 > budget.left:
+        return None
+    A = pool.entries.cross(places := np.arange(pool.n), places)
+    if (L := _cholesky(A, budget)) is None:
+        return None
+    # Whatever A is, no block of what is left has an eigenvalue over that remainder's norm.
+    strips = (slice(first, first + _STRIP) for first in range(0, len(A), _STRIP))
+    remainder = math.hypot(*(np.linalg.norm(A[rows] - L[rows] @ L.T) for rows in strips))
+    rounding = 2.3e-16 * (L.shape[1] + 2) * float(np.vdot(L, L))
+    budget.spent += (10 + L.shape[1] / 5) * A.size
+    return L, places, margin + remainder * (1 + 1e-6) + rounding
+
+
+def _cholesky(A: Floats, budget: Budget) -> Floats | None:
+    """L with LL' near A, by pivoting on the largest variance that is left, if few columns do."""
+    left, rows = A.diagonal().copy(), np.zeros((min(len(A), _HIGHEST_RANK), len(A)))
+    if (negligible := 1e-12 * left.max()) <= 0 or np.abs(A[left.argmax()]).max() > 2 * left.max():
+        return None
+    for rank, row in enumerate(rows):
+        pivot = left.argmax()
+        row[:] = (A[pivot] - rows[:rank, pivot] @ rows[:rank]) / math.sqrt(max(left[pivot], 1e-300))
+        left -= row * row
+        budget.spent += OVERHEAD / 10 + rank * len(A)
+        if (
+            not left.min() >= -1e6 * negligible
+            or _FEWEST_STEPS * step_work(len(A), rank) > budget.left
+        ):
+            break  # It is not semidefinite, or would cost too much.
+        if left.max() <= negligible:
+            return np.ascontiguousarray(rows[: rank + 1].T)
+    return None

@@ -1,0 +1,1 @@
+"""One component, in `component`, and several in turn, in `sequence`."""

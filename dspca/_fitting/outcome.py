@@ -1,0 +1,42 @@
+"""One fitted component, as it is read off a fit."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from dspca._base.arrays import Floats
+from dspca._base.vectors import orient
+from dspca._bounds.fit import Fit
+from dspca._proof.budget import Budget
+
+
+@dataclass
+class Component:
+    x: Floats  # All zeros, if no loadings were found that the rule allows.
+    variance: float
+    bound: float
+    loose: bool = False  # A size limit or the method kept the bound from being tighter.
+    converged: bool = True
+    certain: bool = True  # The bound does not rest on a random start.
+
+    @classmethod
+    def of(cls, fit: Fit, k: int, tol: float, budget: Budget) -> Self:
+        if fit.has_rule:
+            variance, x = fit.allowed
+        else:
+            variance, places, loadings = fit.search.final(k, budget)
+            x = fit.spread(places, loadings)
+        certain = fit.bound(k) <= fit.likely
+        bound = max(min(fit.bound(k), fit.likely), variance)
+        loose = fit.limited and bound > variance + tol * abs(variance)
+        return cls(orient(x), variance, bound, loose, fit.converged, certain)
+
+    @classmethod
+    def spent(cls, n: int, variable: int) -> Self:
+        """The component for when earlier ones have left no variance."""
+        return cls((np.arange(n) == variable) * 1.0, 0.0, 0.0)
+
+    @property
+    def optimal(self) -> bool:
+        return self.certain and self.bound - self.variance <= 1e-6 * abs(self.variance)

@@ -1,0 +1,201 @@
+"""max x'Ax over unit x with k nonzeros: a local search from below."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, atan2, cos, fabs, sin, sqrt
+
+from dspca._linalg.blas cimport axpy, dot, dot_rows, scale
+from dspca._linalg.heap cimport replace_least
+
+cdef enum:
+    SWAPS_TRIED = 4  # The best swap is nearly always among the first few by their ratings.
+    MOST_MOVES = 100  # Few climbs make twenty.
+
+
+def leading_values(const double[:, ::1] A, const double[::1] x, const Py_ssize_t[::1] order):
+    """The variance that x explains when it is cut to the first one, two, ... of these entries."""
+    cdef Py_ssize_t a, b, i
+    cdef double total = 0, squares = 0, link
+    values = np.empty(order.shape[0])
+    cdef double[::1] out = values
+    for a in range(order.shape[0]):
+        i, link = order[a], 0
+        for b in range(a):
+            link += A[i, order[b]] * x[order[b]]
+        total += (2 * link + A[i, i] * x[i]) * x[i]
+        squares += x[i] * x[i]
+        out[a] = total / squares
+    return values
+
+
+cdef class LocalSearch:
+    """Truncated power steps, then swaps of one variable, each followed by a refit.
+
+    The refit is by ascent, at k^2 a step, so its values may be a little under the true ones.
+    """
+
+    cdef readonly long long work
+    cdef int n, k
+    cdef double value
+    cdef const double[:, ::1] A
+    cdef double[::1] x, y, heap, promise
+    cdef Py_ssize_t[::1] support, trial, partner
+    cdef double[:, ::1] block, vectors
+
+    def __init__(self, const double[:, ::1] A, int k):
+        self.A, self.n, self.k = A, A.shape[0], k
+        self.x, self.y = np.zeros((2, self.n))
+        self.heap, self.promise = np.zeros((2, k))
+        self.support, self.trial, self.partner = np.zeros((3, k), dtype=np.intp)
+        self.block, self.vectors = np.empty((k, k)), np.empty((4, k))
+
+    def climb(self, const double[::1] start):
+        """The value and the x reached from the k largest entries of `start`."""
+        self.y[:] = start
+        self.value = -INFINITY
+        with nogil:
+            self.truncate()
+            self.refit()
+            for _ in range(MOST_MOVES):
+                self.power_steps()
+                if not self.refit() and not self.swap():
+                    break
+        return self.value, np.array(self.x)
+
+    cdef void truncate(self) noexcept nogil:
+        """Put the k largest entries of y in `trial`, the first ones on a tie."""
+        cdef int i, count = 0
+        self.heap[:] = -1
+        for i in range(self.n):
+            if fabs(self.y[i]) > self.heap[0]:
+                replace_least(&self.heap[0], self.k, fabs(self.y[i]))
+        for i in range(self.n):
+            if fabs(self.y[i]) > self.heap[0]:
+                self.trial[count] = i
+                count += 1
+        for i in range(self.n):
+            if count < self.k and fabs(self.y[i]) == self.heap[0]:
+                self.trial[count] = i
+                count += 1
+
+    cdef void multiply(self, const Py_ssize_t* variables, const double* weights) noexcept nogil:
+        cdef int a
+        self.work += self.k * (self.n + 60) + 30 * self.n
+        self.y[:] = 0
+        for a in range(self.k):
+            axpy(self.n, weights[a], &self.A[variables[a], 0], &self.y[0])
+
+    cdef void multiply_x(self) noexcept nogil:
+        cdef int a
+        for a in range(self.k):
+            self.heap[a] = self.x[self.support[a]]
+        self.multiply(&self.support[0], &self.heap[0])
+
+    cdef void power_steps(self) noexcept nogil:
+        """A few steps from x, which cost far less than a refit."""
+        cdef int a
+        self.multiply_x()
+        self.truncate()
+        for _ in range(2):
+            for a in range(self.k):
+                self.heap[a] = self.y[self.trial[a]]
+            scale(self.k, 1 / sqrt(dot(self.k, &self.heap[0], &self.heap[0]) + 1e-300),
+                  &self.heap[0])
+            self.multiply(&self.trial[0], &self.heap[0])
+            self.truncate()
+
+    cdef void rate_swaps(self) noexcept nogil:
+        """For each member, the outsider that does best in a plane with the rest of x."""
+        cdef Py_ssize_t a, i, j
+        cdef double rest, inside, link, half, value
+        self.work += 14 * self.k * self.n
+        self.multiply_x()
+        for a in range(self.k):
+            self.y[self.support[a]] = INFINITY
+        for a in range(self.k):
+            i = self.support[a]
+            rest = 1 - self.x[i] * self.x[i]
+            self.promise[a] = -INFINITY
+            if rest < 1e-9:
+                continue
+            inside = (self.value + (self.A[i, i] - 2 * self.value) * (1 - rest)) / rest
+            for j in range(self.n):
+                if self.y[j] != INFINITY:
+                    link = self.y[j] - self.A[i, j] * self.x[i]
+                    half = (inside - self.A[j, j]) / 2
+                    value = inside - half + sqrt(half * half + link * link / rest)
+                    if value > self.promise[a]:
+                        self.promise[a], self.partner[a] = value, j
+
+    cdef bint swap(self) noexcept nogil:
+        """Refit the most promising swaps, which their ratings undersell, until one improves."""
+        cdef int a, best
+        self.rate_swaps()
+        for _ in range(SWAPS_TRIED):
+            best = 0
+            for a in range(self.k):
+                self.trial[a] = self.support[a]
+                if self.promise[a] > self.promise[best]:
+                    best = a
+            if self.promise[best] == -INFINITY:
+                break
+            self.trial[best], self.promise[best] = self.partner[best], -INFINITY
+            if self.refit():
+                return True
+        return False
+
+    cdef bint refit(self) noexcept nogil:
+        """Move to the best x on `trial` if that is an improvement, and say whether it was."""
+        cdef int a, b, k = self.k, kept = 0
+        cdef double* z = &self.vectors[0, 0]
+        cdef double value
+        self.work += 10 * k * k + 3000
+        for a in range(k):
+            kept += self.x[self.trial[a]] != 0
+            for b in range(k):
+                self.block[a, b] = self.A[self.trial[a], self.trial[b]]
+        if self.value == -INFINITY:
+            for a in range(k):
+                z[a] = self.y[self.trial[a]]
+        elif kept == k:
+            return False
+        else:
+            for a in range(k):
+                z[a] = self.x[self.trial[a]]
+        z[0] += not dot(k, z, z)
+        value = self.ascend()
+        if value - 1e-9 * fabs(value) <= self.value:
+            return False
+        self.value = value
+        self.x[:] = 0
+        for a in range(k):
+            self.support[a] = self.trial[a]
+            self.x[self.trial[a]] = z[a]
+        return True
+
+    cdef double ascend(self) noexcept nogil:
+        """Move z to the best point in the plane of z and its residual, until that is small."""
+        cdef int a, k = self.k
+        cdef double* z = &self.vectors[0, 0]
+        cdef double* image = &self.vectors[1, 0]
+        cdef double* residual = &self.vectors[2, 0]
+        cdef double* other = &self.vectors[3, 0]
+        cdef double value, link, angle, along, across
+        scale(k, 1 / sqrt(dot(k, z, z)), z)
+        dot_rows(k, k, &self.block[0, 0], z, image)
+        value = dot(k, z, image)
+        for _ in range(30):
+            for a in range(k):
+                residual[a] = image[a] - value * z[a]
+            link = sqrt(dot(k, residual, residual))
+            if link <= 1e-5 * fabs(value) + 1e-100:
+                break
+            scale(k, 1 / link, residual)
+            dot_rows(k, k, &self.block[0, 0], residual, other)
+            angle = atan2(2 * link, value - dot(k, residual, other)) / 2
+            along, across = cos(angle), sin(angle)
+            for a in range(k):
+                z[a] = along * z[a] + across * residual[a]
+                image[a] = along * image[a] + across * other[a]
+            value = dot(k, z, image) / dot(k, z, z)
+        return value

@@ -1,0 +1,6 @@
+from dspca._base.arrays import Floats, Indices
+
+def truncate(images: Floats, k: int, positive: bool) -> tuple[Indices, Floats, Floats]: ...
+def distinct(
+    places: Indices, X: Floats, order: Indices, n: int, alike: float, most: int
+) -> Indices: ...

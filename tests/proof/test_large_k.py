@@ -1,0 +1,107 @@
+"""The row bound and the spectral bound through whole calls, each alone and with the search off."""
+
+import awkward
+import numpy as np
+import pytest
+import scipy.sparse
+from awkward import BATCHES, seeded
+from support import DEFLATIONS, assert_bounded, best_nonnegative, best_orthogonal, genes
+
+import dspca
+from dspca._bounds import rows
+from dspca._bounds.tree import Proof
+from dspca._fitting import component
+from dspca._proof import tree
+from dspca._proof.branching import instruction_sets
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+# The best known variance, and the lesser gap in per cent of two trials in NumPy, to their digits.
+KNOWN = {
+    "colon": [(27.5643, 6.6), (37.2393, 12.1), (52.7855, 16.35), (67.6966, 2.66)],
+    "colon scaled": [(64.7036, 2.8), (111.478, 6.5), (205.682, 11.2), (297.092, 0.22)],
+    "lymphoma": [(294.355, 0.02), (410.896, 0.12), (616.704, 0.08), (801.498, 0.00)],
+    "lymphoma scaled": [(76.4255, 0.8), (140.36, 1.5), (300.742, 2.7), (506.5, 2.05)],
+    "liver scaled": [(83.1302, 2.1), (154.656, 3.5), (342.987, 3.6), (579.973, 3.4)],
+    "srbct scaled": [(53.28, 4.9), (89.2471, 8.9), (160.736, 19.0), (221.303, 13.18)],
+}
+
+
+@pytest.fixture(params=["rows of the pool", "rows of the core", "spectrum"])
+def one_bound(request, monkeypatch):
+    """The tree is off, and so is every other bound that could be the tighter."""
+    awkward.switch_off_the_search(monkeypatch)
+    for name in "begin", "go_on", "finish":
+        monkeypatch.setattr(Proof, name, lambda *_: None)
+    other = "bound_by_rows" if request.param == "spectrum" else "bound_by_spectrum"
+    for name in other, "bound_by_eigenvalue", "bound_by_sifting":
+        monkeypatch.setattr(component, name, lambda *_: None)
+    monkeypatch.setattr(component, "_TREE_FIRST", 100 * ("core" in request.param))
+    monkeypatch.setattr(rows, "_FEWEST_SWEEPS", 48)
+
+
+def problem(random, monkeypatch):
+    monkeypatch.setattr(tree, "INSTRUCTIONS", random.choice(instruction_sets()))
+    n, given = random.integers(4, 11), random.random() < 0.5
+    data = awkward.symmetric(random, n) if given else awkward.samples(random, n)
+    A = data if given else np.cov(data.T)
+    return scipy.sparse.csr_array(data) if random.random() < 0.2 else data, A, given
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_against_enumeration(batch, one_bound, monkeypatch):
+    for random in seeded(batch, 0.03):
+        data, A, given = problem(random, monkeypatch)
+        how, unit = random.choice(DEFLATIONS), 10.0 ** random.choice([0, 0, -25, 25])
+        sizes = random.integers(2, len(A) - 1, 2)
+        result = dspca.sparse_pca(data * unit, sizes, covariance=given, deflation=how)
+        assert_bounded(A * unit ** (2 - given), result, how)
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_under_a_rule_against_enumeration(batch, one_bound, monkeypatch):
+    for random in seeded(batch, 0.01):
+        data, A, given = problem(random, monkeypatch)
+        k, rounding = random.integers(3, len(A)), 1e-11 * np.abs(A).max()
+        result = dspca.sparse_pca(data, k, covariance=given, nonnegative=True)
+        assert result["upper_bound"][0] >= best_nonnegative(A, k) - rounding
+        result = dspca.sparse_pca(data, k, 2, covariance=given, deflation="orthogonal")
+        best = best_orthogonal(A, k, result["loadings"][:, :1])
+        assert result["upper_bound"][1] >= best - rounding
+
+
+@pytest.mark.parametrize("given", [False, True])
+@pytest.mark.parametrize("k", [2, 7, 40])
+def test_where_one_factor_makes_the_bound_tight(k, given, one_bound):
+    """The best set is then the k largest variances. Any fault in the bound would put it under."""
+    random = np.random.default_rng(k)
+    X = random.normal(size=(9, 1)) * random.uniform(-2, 2, 70)
+    best = np.sort(X.var(axis=0, ddof=1))[-k:].sum()
+    # With a variance of its own for each variable, the sum of variances is no longer the bound.
+    data = np.cov(X.T) + 0.1 * np.eye(70) if given else X
+    bound = dspca.sparse_pca(data, k, covariance=given)["upper_bound"][0] - 0.1 * given
+    assert best * (1 - 1e-12) <= bound < best * 1.01
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_gene_data(name):
+    X = genes(name.split()[0])
+    for k, (best, gap) in zip([100, 200, 500, 1000], KNOWN[name], strict=True):
+        result = dspca.sparse_pca(X, k, scale="scaled" in name)
+        assert best * (1 - 3e-4) <= result["variance"][0] <= result["upper_bound"][0]
+        assert best * (1 - 1e-5) <= result["upper_bound"][0] < best * (1 + (gap + 0.005) / 100)
+        assert np.count_nonzero(result["loadings"]) == k and not result["bound_is_loose"][0]
+
+
+def test_the_covariance_of_few_samples_gets_the_spectral_bound_too():
+    X = genes("colon")
+    result = dspca.sparse_pca(np.cov(X.T), 1000, covariance=True)
+    assert 67.6966 < result["upper_bound"][0] < 67.6966 * 1.0266
+
+
+def test_threads_change_no_bit(monkeypatch):
+    X, results = np.random.default_rng(0).normal(size=(40, 900)).cumsum(axis=1), []
+    for threads in "1", "2":
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        results.append(dspca.sparse_pca(X, 300, scale=True, effort=0.2))
+    assert all(np.array_equal(*(r[key] for r in results)) for key in ("loadings", "upper_bound"))
