@@ -18,11 +18,11 @@ def memory(path):
     return f"{peak_megabytes(f'import dspca; dspca.corpus_spca({str(path)!r})'):.0f} MB"
 
 
-def against_reading(name, path):
+def against_reading(name, path, target):
     ours, theirs = best_times(
         partial(proved, dspca.corpus_spca, path), partial(mmread, path), repeats=3
     )
-    row(f"`corpus_spca`, {name}", ours, "`mmread`", theirs, 1.33)
+    row(f"`corpus_spca`, {name}", ours, "`mmread`", theirs, target)
     result = dspca.corpus_spca(path)
     fact(
         "its words kept, passes and memory",
@@ -46,13 +46,13 @@ def run():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "corpus.mtx")
         write_corpus(path, *docword("20newsgroups"), times=14)
-        against_reading("20newsgroups x 14", path)
+        against_reading("20newsgroups x 14", path, 1)
         against_inflating(path)
 
         entries, shape, topics = newspaper()
         write_corpus(path, entries, shape, times=1)
         once, result = against_reading(
-            f"simulated in NYTimes' shape, {len(entries) / 1e6:.0f}M entries", path
+            f"simulated in NYTimes' shape, {len(entries) / 1e6:.0f}M entries", path, 1.33
         )
         found = [set(x.nonzero()[0]) for x in result["loadings"].T]
         fact("its planted topics found", sum(set(topic) in found for topic in topics), 5)

@@ -1,13 +1,13 @@
 """Which words a proof will need, guessed by fitting a sample, so that one pass can do for two.
 
-A wrong guess costs the second pass, and changes no answer.
+A wrong guess costs a second pass, and changes no answer.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from dspca._base.arrays import Floats
+from dspca._base.arrays import Floats, Indices
 from dspca._base.threads import ordered_map
 from dspca._base.vectors import largest
 from dspca._fitting.options import Options
@@ -41,6 +41,23 @@ class _Sample:
         return sums
 
 
+class _WantsAll(Exception):
+    """The sample's fit has asked for all the words that it may have, and has no more to tell."""
+
+
+class _SampleCovariance(CorpusCovariance):
+    """A sample's covariance, which notes how many words the fit asks for."""
+
+    most_asked = 0  # The most variable words that any block has reached into.
+
+    def block(self, variables: Indices) -> Floats:
+        faintest = self.variances[variables].min(initial=np.inf)
+        self.most_asked = max(self.most_asked, int((self.variances >= faintest).sum()))
+        if self.most_asked > _MOST_TRIED and self.most_asked >= self.limit:
+            raise _WantsAll
+        return super().block(variables)
+
+
 def guess_words(
     corpus: Corpus,
     weighting: str,
@@ -58,11 +75,13 @@ def guess_words(
     quick = replace(options, effort=0.01, progress=False)
     most = min(limit, _MOST_TRIED + 200)
     try:
-        sample = CorpusCovariance(_Sample(corpus, share), weighting, sum(sizes), most, Guess())
+        sample = _SampleCovariance(_Sample(corpus, share), weighting, sum(sizes), most, Guess())
         fit_in_turn(sample, sizes, deflation, quick)
+    except _WantsAll:
+        return Guess(limit)
     except ValueError:  # If the corpus is at fault, the pass will say where.
         return Guess()
     if sample.most_asked > _MOST_TRIED:  # The spare words of a guess would cost more than a pass.
-        return Guess(limit if sample.most_asked >= most else sample.most_asked)
+        return Guess(sample.most_asked)
     count = int((2 if streamed else 1.6) * sample.most_asked) + sum(sizes)
     return Guess(sample.most_asked, np.sort(largest(sample.variances, count)))

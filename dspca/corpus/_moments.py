@@ -1,4 +1,4 @@
-"""A corpus's covariance: a pass for the variances, and one for each set of words not guessed."""
+"""A corpus's covariance: a pass for the variances, and products for the words not guessed."""
 
 from typing import NamedTuple, Protocol
 
@@ -9,6 +9,7 @@ from dspca._base.memory import require_matrices
 from dspca._base.vectors import largest
 from dspca._covariance.blocks import Covariance
 from dspca.corpus._pieces import Task
+from dspca.corpus._tally import centre
 
 
 class Sums(Protocol):
@@ -30,7 +31,6 @@ class CorpusCovariance(Covariance):
 
     def __init__(self, passes: Sums, weighting: str, wanted: int, limit: int, guess: Guess) -> None:
         self.passes, self.weighting, self.wanted = passes, weighting, wanted
-        self.most_asked = 0  # The most variable words that any block has reached into.
         self._needed, kept = guess
         self._guessed = kept is not None
         require_matrices(5, 0 if kept is None else len(kept))
@@ -48,11 +48,6 @@ class CorpusCovariance(Covariance):
         if kept is not None:
             self.held, self._block = kept, self._centred(products.reshape(len(kept), -1), kept)
 
-    def block(self, variables: Indices) -> Floats:
-        faintest = self.variances[variables].min(initial=np.inf)
-        self.most_asked = max(self.most_asked, int((self.variances >= faintest).sum()))
-        return super().block(variables)
-
     def first_pool(self) -> int:
         """No more than a guess got right, so that a word which is not needed costs no pass."""
         usual = super().first_pool()
@@ -64,7 +59,7 @@ class CorpusCovariance(Covariance):
         return min(int(np.count_nonzero(self.variances > last / 7)), 1000)
 
     def _plan(self, variables: Indices) -> Indices:
-        """A pass is dear, so take as well the words that later components will probably need."""
+        """Going over the corpus is dear, so take too what later components will probably need."""
         size = max(
             self._likely(), max(len(variables), self._needed) + self.wanted, 2 * len(self.held)
         )
@@ -76,9 +71,9 @@ class CorpusCovariance(Covariance):
         return self._centred(self.passes.total(task), variables)
 
     def _centred(self, products: Floats, variables: Indices) -> Floats:
-        block: Floats = (products + products.T) / self.passes.documents
-        block -= np.outer(self.mean[variables], self.mean[variables])
-        varies = self.variances[variables] > 0
-        block *= np.outer(varies, varies)
-        np.fill_diagonal(block, self.variances[variables])
-        return block
+        """The covariance, written over the products."""
+        centre(products, self.passes.documents, self.mean[variables])
+        variances = self.variances[variables]
+        products[variances == 0] = products[:, variances == 0] = 0
+        np.fill_diagonal(products, variances)
+        return products

@@ -1,11 +1,14 @@
 """The reduce step of a pass: add the pieces' sums in order, and check that the files are whole."""
 
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import reduce
 from itertools import groupby
-from operator import itemgetter
+from operator import iadd, itemgetter
 
 import numpy as np
 
@@ -15,17 +18,52 @@ from dspca._base.threads import ordered_map
 from dspca.corpus._corpus import Corpus
 from dspca.corpus._docword import Parser
 from dspca.corpus._formats import Shard
-from dspca.corpus._pieces import Outcome, Piece, PilePiece, Task, run, split_file, split_matrix
+from dspca.corpus._pieces import (
+    Outcome,
+    Piece,
+    PilePiece,
+    Task,
+    record_of,
+    run,
+    split_file,
+    split_matrix,
+    split_records,
+)
+from dspca.corpus._record import ENTRY_BYTES, Record
 from dspca.corpus._regrouping import Piles
 from dspca.corpus._tally import PairTally, WordTally
+
+RECORD_BYTES = 2**27  # With the tables of 2,000 words and their fit, a run stays under 500 MB.
 
 
 class _OutOfOrder(Exception):
     """A Matrix Market file, which may list its entries in any order, is not in document order."""
 
 
+class _Recording:
+    """The records of one pass: all of them, or none if they come to more than RECORD_BYTES."""
+
+    def __init__(self) -> None:
+        self.records: list[Record] = []
+        self._bytes = 0.0
+
+    def add(self, record: Record | None) -> None:
+        if record is not None:
+            self.records.append(record)
+            self._bytes += record.nbytes
+            if self._bytes > RECORD_BYTES:
+                self.records.clear()
+
+    def take_from(self, outcome: Outcome) -> Outcome:
+        self.add(outcome.record)
+        return outcome
+
+
 class Passes:
-    """`stack` owns the temporary files of shards that are not in document order."""
+    """Sums over a corpus, and the `count` of the times that it was read for them.
+
+    `stack` owns the temporary files of shards that are not in document order.
+    """
 
     def __init__(
         self, corpus: Corpus, executor: Executor | None, progress: bool | None, stack: ExitStack
@@ -34,16 +72,19 @@ class Passes:
         self.count, self.words = 0, corpus.words
         self.documents: float = corpus.documents
         self._piles: dict[int, Piles] = {}
+        self._records: list[Record] = []
         for number, shard in enumerate(corpus.shards):
             if not shard.may_be_in_order:
                 self._regroup(number)
 
     def total(self, task: Task) -> Floats:
-        """One pass over everything."""
+        """Over every document: from memory if they were recorded, or else by a pass."""
+        if self._records:
+            return self._replay(task)
         self.count += 1
         while True:
             try:
-                return self._total(task)
+                return self._read(task)
             except _OutOfOrder as found:
                 # The later shards were probably written in the same way.
                 for number in range(found.args[0], len(self.corpus.shards)):
@@ -54,26 +95,43 @@ class Passes:
         file = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         self._piles[number] = Piles(self.corpus.shards[number], file, self.progress)
 
-    def _total(self, task: Task) -> Floats:
-        tally, shards = task.tally(), self.corpus.shards
+    def _read(self, task: Task) -> Floats:
+        shards = self.corpus.shards
         # Temporary files are on this machine alone.
         here = self._piles or any(shard.header.source.is_copy for shard in shards)
         executor = None if here else self.executor
+        # A pass that has products as well is expected to be the last.
+        if shards and executor is None and task.kept is None:
+            task = replace(task, recorded=self.corpus.entries * ENTRY_BYTES <= RECORD_BYTES)
+        tally, recording = task.tally(), _Recording()
         # A cluster needs many pieces under way, but their sums may all be waiting here.
         ahead = None if executor is None else int(np.clip(2**28 // tally.sums.nbytes, 4, 256))
         outcomes = ordered_map(run, self._pieces(task, executor is None), executor, ahead)
-        style = {"desc": f"pass {self.count}", "total": self.corpus.entries, "unit": " entries"}
-        seen = shown(
-            outcomes, lambda done: done[1].entries, self.progress, unit_scale=True, **style
-        )
         with closing(outcomes):
+            seen = self._shown(outcomes, f"pass {self.count}", self.corpus.entries)
             for number, group in groupby(seen, itemgetter(0)):
+                parts = (recording.take_from(outcome) for _, outcome in group)
                 if shards and number not in self._piles:
-                    _add_shard(number, shards[number], map(itemgetter(1), group), tally)
+                    _add_shard(number, shards[number], parts, tally)
                 else:
-                    for _, outcome in group:
+                    for outcome in parts:
                         np.add(tally.sums, outcome.sums, out=tally.sums)
+        recording.add(record_of(tally))  # The documents that lay across two pieces.
+        self._records = recording.records
         return tally.sums
+
+    def _replay(self, task: Task) -> Floats:
+        halt = threading.Event()
+        pieces = list(enumerate(split_records(task, self._records, halt)))
+        with closing(ordered_map(run, pieces, halt=halt)) as outcomes:
+            seen = self._shown(outcomes, "products", sum(r.entries for r in self._records))
+            return reduce(iadd, (outcome.sums for _, outcome in seen))
+
+    def _shown(
+        self, outcomes: Iterable[tuple[int, Outcome]], title: str, entries: int
+    ) -> Iterator[tuple[int, Outcome]]:
+        style = {"desc": title, "total": entries, "unit": " entries", "unit_scale": True}
+        return shown(outcomes, lambda done: done[1].entries, self.progress, **style)
 
     def _pieces(self, task: Task, local: bool) -> Iterator[tuple[int, Piece]]:
         """Each with its shard's number."""

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -13,22 +14,28 @@ from dspca._files.decoding import from_line
 from dspca._files.market import chunks_of
 from dspca.corpus._docword import Parser
 from dspca.corpus._formats import Shard
+from dspca.corpus._record import Record
 from dspca.corpus._regrouping import Piles
 from dspca.corpus._tally import PairTally, WordTally
 
 PIECE_BYTES = 2**24
 CHUNK_BYTES = 2**18  # Read at a time, so that it is parsed from the cache.
 LONGEST_LINE = 2**16
+LINE_BYTES = 12  # A usual line, to cut what is not text into pieces of the same work.
 
 
 @dataclass(frozen=True)
 class Task:
-    """What to sum: every word's weights, the products of the `kept` words' weights, or both."""
+    """What to sum: every word's weights, the products of the `kept` words' weights, or both.
+
+    With no `kept` words, the documents can be `recorded` for later tasks.
+    """
 
     weighting: str
     words: int
     kept: Indices | None = None
     with_words: bool = False
+    recorded: bool = False
 
     @property
     def piece_bytes(self) -> int:
@@ -37,7 +44,7 @@ class Task:
 
     def tally(self) -> WordTally | PairTally:
         if self.kept is None:
-            return WordTally(self.weighting, self.words)
+            return WordTally(self.weighting, self.words, Record() if self.recorded else None)
         return PairTally(self.weighting, self.words, self.kept, self.with_words)
 
 
@@ -45,6 +52,7 @@ class Task:
 class Outcome:
     sums: Floats
     entries: int
+    record: Record | None = None
     lines: int = 0
     first_line: int = 0
     edges: list[Any] = field(default_factory=list)
@@ -66,7 +74,7 @@ class MatrixPiece:
         tally.add_rows(
             rows.data.astype(float), rows.indices.astype(np.intc), rows.indptr.astype(np.intp)
         )
-        return Outcome(tally.sums, rows.nnz)
+        return Outcome(tally.sums, rows.nnz, record_of(tally))
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,21 @@ class PilePiece:
 
     def run(self) -> Outcome:
         return MatrixPiece(self.task, self.piles.rows(self.pile)).run()
+
+
+@dataclass(frozen=True)
+class RecordPiece:
+    """Documents that an earlier pass recorded. It stops short if `halt` is set."""
+
+    task: Task
+    records: list[Record]
+    halt: threading.Event
+
+    def run(self) -> Outcome:
+        tally = self.task.tally()
+        for record in self.records:
+            record.replay(tally, self.halt)
+        return Outcome(tally.sums, sum(record.entries for record in self.records))
 
 
 @dataclass(frozen=True)
@@ -101,6 +124,7 @@ class FilePiece:
         return Outcome(
             tally.sums,
             parser.entries,
+            record_of(tally),
             parser.lines,
             parser.first_line,
             parser.edges(),
@@ -108,7 +132,7 @@ class FilePiece:
             quotation,
         )
 
-    def _chunks(self) -> Iterator[bytes]:
+    def _chunks(self) -> Iterator[bytes | memoryview]:
         if self.text is not None:
             yield self.text
         elif self.span is None:
@@ -120,19 +144,33 @@ class FilePiece:
                 while (left := self.span.stop - file.tell()) > 0 and (
                     chunk := file.read(min(left, CHUNK_BYTES))
                 ):
-                    yield (
-                        chunk
-                        if chunk.endswith(b"\n")
-                        else chunk + _ending(file.readline(LONGEST_LINE))
-                    )
+                    whole = chunk.rfind(b"\n") + 1
+                    yield memoryview(chunk)[:whole]
+                    if whole < len(chunk):
+                        yield chunk[whole:] + _ending(file.readline(LONGEST_LINE))
 
 
 def run(numbered: tuple[int, Piece]) -> tuple[int, Outcome]:
     return numbered[0], numbered[1].run()
 
 
+def record_of(tally: WordTally | PairTally) -> Record | None:
+    """The finished record of a tally's documents, if it made one."""
+    record = tally.record if isinstance(tally, WordTally) else None
+    if record is not None:
+        record.trim()
+    return record
+
+
+def split_records(task: Task, records: list[Record], halt: threading.Event) -> Iterator[Piece]:
+    size = sum(record.entries for record in records) * LINE_BYTES
+    count = min(_piece_count(task, size), len(records))
+    for first in range(count):
+        yield RecordPiece(task, records[first::count], halt)
+
+
 def split_matrix(task: Task, matrix: Any) -> Iterator[Piece]:
-    marks = np.arange(0, max(matrix.nnz, 1), task.piece_bytes // 12)
+    marks = np.arange(0, max(matrix.nnz, 1), task.piece_bytes // LINE_BYTES)
     cuts = np.unique([*np.searchsorted(matrix.indptr, marks), matrix.shape[0]])
     for first, last in itertools.pairwise(cuts):
         yield MatrixPiece(task, matrix[first:last])
@@ -141,9 +179,11 @@ def split_matrix(task: Task, matrix: Any) -> Iterator[Piece]:
 def split_file(task: Task, shard: Shard, local: bool) -> Iterator[Piece]:
     """A stream cannot be entered midway: local threads share its text, or one worker reads it."""
     if shard.start is not None:
-        end = max(shard.header.source.path.stat().st_size, shard.start + 1)
-        for start in range(shard.start, end, task.piece_bytes):
-            yield FilePiece(task, shard, span=range(start, min(start + task.piece_bytes, end)))
+        size = max(shard.header.source.path.stat().st_size - shard.start, 1)
+        count = _piece_count(task, size)
+        cuts = (shard.start + size * number // count for number in range(count + 1))
+        for start, stop in itertools.pairwise(cuts):
+            yield FilePiece(task, shard, span=range(start, stop))
     elif local:
         for text in _stream(shard, task.piece_bytes // 2):
             yield FilePiece(task, shard, text=text)
@@ -164,6 +204,11 @@ def sample_of(shard: Shard, share: float) -> bytes:
             text = file.read(int(share * size / count))
             parts.append(text[text.find(b"\n") + 1 : text.rfind(b"\n") + 1])
     return b"".join(parts)
+
+
+def _piece_count(task: Task, size: int) -> int:
+    """For so many bytes: one, or an even number, so that the last piece does not run alone."""
+    return 1 if size <= task.piece_bytes else 2 * -(-size // (2 * task.piece_bytes))
 
 
 def _stream(shard: Shard, size: int) -> Iterator[bytes]:

@@ -1,4 +1,5 @@
 from dspca._base.arrays import Counts, Floats, Indices
+from dspca.corpus._record import Record
 
 WEIGHTINGS: tuple[str, ...]
 
@@ -7,10 +8,13 @@ class Tally:
 
 class WordTally(Tally):
     sums: Floats
-    def __init__(self, weighting: str, words: int) -> None: ...
+    record: Record | None
+    def __init__(self, weighting: str, words: int, record: Record | None = None) -> None: ...
 
 class PairTally(Tally):
     sums: Floats
     def __init__(
         self, weighting: str, words: int, kept: Indices, with_words: bool = False
     ) -> None: ...
+
+def centre(table: Floats, documents: float, mean: Floats) -> None: ...

@@ -58,7 +58,8 @@ def corpus_spca(
     """Find topics of exactly k words in a corpus of any length, in one or two passes over it.
 
     A pass finds every word's variance, and the covariance of the words that vary enough to matter.
-    In a large file those are guessed from a sample. Otherwise, or if that fails, it reads again.
+    In a large file those are guessed from a sample. Otherwise the entries are kept for the purpose,
+    if they fit in 134 MB. If they do not, or if the guess fails, it reads again.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ import scipy.sparse
 from support import assert_bounded, data_path, docword, load_docword, topic_counts, write_tenx
 
 import dspca
-from dspca.corpus import _pieces, _regrouping
+from dspca.corpus import _passes, _pieces, _regrouping
 
 COUNTS = topic_counts()
 WEIGHTS = {"log": np.log1p, "count": np.asarray, "binary": np.sign}
@@ -95,7 +95,7 @@ def test_matrix_market_in_any_order(tmp_path, form, pile, piece_size, monkeypatc
             path, form(counts), symmetry="symmetric" if counts is square else "general"
         )
         assert_same(result := dspca.corpus_spca(path, 3, 2), counts)
-        assert result["passes"] == 2
+        assert result["passes"] == 1
     scipy.io.mmwrite(path, form(COUNTS.T))
     assert_same(fit(tmp_path, bz2.compress(path.read_bytes()), transpose=True))
 
@@ -225,9 +225,12 @@ def test_words_that_never_vary():
         dspca.corpus_spca(COUNTS + 10**9, weighting="count")
 
 
-def test_progress(tmp_path, capsys):
+def test_progress(tmp_path, capsys, monkeypatch):
     fit(tmp_path, docword(COUNTS))
     assert capsys.readouterr().err == ""
+    fit(tmp_path, docword(COUNTS), progress=True)
+    assert "products: 100%" in capsys.readouterr().err
+    monkeypatch.setattr(_passes, "RECORD_BYTES", 0)
     fit(tmp_path, docword(COUNTS), progress=True)
     assert "pass 2: 100%" in capsys.readouterr().err
 

@@ -7,7 +7,7 @@ import pytest
 from support import docword, need, topic_counts
 
 import dspca
-from dspca.corpus import _pieces
+from dspca.corpus import _passes, _pieces
 
 
 @pytest.fixture(scope="module")
@@ -23,6 +23,7 @@ def client():
 @pytest.fixture
 def corpus(tmp_path, monkeypatch):
     monkeypatch.setattr(_pieces, "PIECE_BYTES", 300)
+    monkeypatch.setattr(_passes, "RECORD_BYTES", 0)  # So that a local run sums in the same order.
     (tmp_path / "docword").write_text(docword(topic_counts()))
     return tmp_path / "docword"
 

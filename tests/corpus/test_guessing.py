@@ -54,6 +54,15 @@ def test_a_bad_guess_costs_only_a_pass(tmp_path):
     assert_same(result, counts)
 
 
+def test_a_sample_that_wants_every_word_leaves_them_to_the_record(tmp_path, monkeypatch):
+    monkeypatch.setattr(_guessing, "_MOST_TRIED", 0)
+    counts = corpus(slice(None, None, 5))
+    (tmp_path / "c.txt").write_text(docword(counts))
+    result = dspca.corpus_spca(tmp_path / "c.txt", 5, 2, max_words=700)
+    assert result["passes"] == 1 and result["n_kept"] == 710
+    assert_same(result, counts)
+
+
 def test_a_fault_in_the_sample_is_reported_at_its_line(tmp_path):
     lines = docword(corpus(slice(0))).splitlines()
     lines[20] = "1 x 3"

@@ -48,7 +48,7 @@ def test_any_text_gives_the_right_sums_or_the_right_bad_line(entries, rising, ed
         place %= len(text) + 1
         text = text[:place] + insertion + text[place + length :]
     text += b"\n"
-    tally = PairTally("count", WORDS, np.arange(WORDS))
+    tally = PairTally("count", WORDS, np.arange(WORDS), with_words=True)
     parser = Parser(tally, DOCUMENTS, WORDS, False, False)
     # Padded to leave NumPy's small-block cache, so that a sanitizer sees a read past the end.
     fault = parser.feed(np.frombuffer(b" " * 1024 + b"\n" + text, np.uint8).copy())
@@ -58,5 +58,7 @@ def test_any_text_gives_the_right_sums_or_the_right_bad_line(entries, rising, ed
     else:
         assert not fault
         parser.close()
-        products = tally.sums + tally.sums.T - np.diag(tally.sums.diagonal())
+        pairs, words = np.split(tally.sums.reshape(-1, 2), [WORDS**2 // 2])
+        pairs = pairs.reshape(WORDS, WORDS)
+        products = pairs + pairs.T + np.diag(words[:, 1])
         assert np.allclose(products, expected.T @ expected, rtol=1e-12)
