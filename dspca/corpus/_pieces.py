@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from dspca._base.arrays import Floats, Indices
+from dspca._base.threads import core_count
 from dspca._files.decoding import from_line
 from dspca._files.market import chunks_of
 from dspca.corpus._docword import Parser
@@ -163,8 +164,9 @@ def record_of(tally: WordTally | PairTally) -> Record | None:
 
 
 def split_records(task: Task, records: list[Record], halt: threading.Event) -> Iterator[Piece]:
+    """Each piece costs a table, and none waits on a disk, so one for each core is enough."""
     size = sum(record.entries for record in records) * LINE_BYTES
-    count = min(_piece_count(task, size), len(records))
+    count = min(_piece_count(task, size), len(records), core_count())
     for first in range(count):
         yield RecordPiece(task, records[first::count], halt)
 

@@ -76,16 +76,16 @@ def test_a_record_that_overflows_is_freed(tmp_path, monkeypatch):
     assert left < bound / 4 and bound < peak < 2 * bound
 
 
-def test_threads_change_nothing_and_an_executor_only_rounding(tmp_path, monkeypatch):
-    paths, results = written(tmp_path, ODD), []
-    for threads in "12":
-        monkeypatch.setenv("OMP_NUM_THREADS", threads)
-        results.append(dspca.corpus_spca(paths, 3, 2))
-    assert all(np.array_equal(results[0][key], results[1][key]) for key in results[0])
+def test_threads_and_executors_change_only_rounding(tmp_path, monkeypatch):
+    paths = written(tmp_path, ODD)
     with ThreadPoolExecutor(3) as executor:
-        again = dspca.corpus_spca(paths, 3, 2, executor=executor)
-    assert (results[0]["passes"], again["passes"]) == (1, 2)
-    assert np.allclose(again["loadings"], results[0]["loadings"], rtol=0, atol=1e-12)
+        plain = dspca.corpus_spca(paths, 3, 2, executor=executor)
+    for threads in 1, 2, 7:
+        monkeypatch.setattr(_pieces, "core_count", lambda threads=threads: threads)
+        result = dspca.corpus_spca(paths, 3, 2)
+        assert (result["passes"], plain["passes"]) == (1, 2)
+        for key in "loadings", "variance", "upper_bound":
+            assert np.allclose(result[key], plain[key], rtol=1e-9, atol=0)
 
 
 def test_the_last_possible_word_and_a_halt():
