@@ -27,6 +27,15 @@ def lymphoma():
     return np.ascontiguousarray(table.iloc[:, 2:].to_numpy())
 
 
+def genes():
+    """Each gene set by name."""
+    liver, srbct = (
+        np.ascontiguousarray(pd.read_csv(data_path(f"{file}.csv.gz")).iloc[:, -n:].to_numpy(float))
+        for file, n in [("liver_toxicity", 3116), ("srbct_khan", 2308)]
+    )
+    return {"colon": colon(), "lymphoma": lymphoma(), "liver": liver, "srbct": srbct}
+
+
 def noise(n, seed=0):
     F = np.random.default_rng(seed).normal(size=(n, n))
     return F.T @ F / n

@@ -8,6 +8,7 @@ import dspca
 
 GROUPS = [
     "proofs",
+    "sizes",
     "shapes",
     "analysis",
     "relaxation",

@@ -48,6 +48,9 @@ def genes():
     against(
         "colon, ten components, k 20", fit, '`method="sdp"`', partial(fit, method="sdp"), 1 / 3, 1
     )
+    few = inputs.genes()["liver"][:38]
+    fit = partial(proved, dspca.sparse_pca, few, 10, 10)
+    against("38 samples of liver, ten components, k 10", fit, "thin SVD", thin_svd(few), 15, 7)
 
 
 def wide():
