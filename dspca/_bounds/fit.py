@@ -14,6 +14,7 @@ from dspca._proof.tree import Workers
 from dspca._search.incumbents import SLACK
 from dspca._search.search import Search
 
+_FORESEEN = 100  # A path begins with the pool for its last k, up to this, to scan it only once.
 _GROWTH = 3  # A pool takes in at most so many times its size, for a better set may want fewer.
 _ALIKE = 0.7  # Unless the variance there is still this share of the first, when it will want all.
 _MEMBER = 0.9  # Of the steepest step: no more than that of the line that the tree will prove.
@@ -34,7 +35,7 @@ class Fit:
         self.has_rule = nonnegative or (matrix.method == "orthogonal" and matrix.count > 0)
         self.pool = Pool(matrix, first_size(matrix.source, most), most, nonnegative, limit)
         self._limit, self.search = limit, Search(self.pool, most)
-        self.incumbents = self.search.incumbents
+        self.incumbents, self._ahead = self.search.incumbents, min(most, _FORESEEN)
         self.allowed = -math.inf, np.zeros(matrix.n)  # The best variance and loadings by the rule.
         # Bounds on the pool's sets of each size, in the matrix that it surveys.
         self.inside = np.full(most + 1, math.inf)
@@ -50,6 +51,10 @@ class Fit:
         if self.limited:
             self.scans = False
             self.grow(self.matrix.n)
+        ahead, self._ahead = self._ahead, 0
+        if k < ahead and not needs_products(self.matrix, ahead, self._limit):
+            self.search.begin(ahead, budget)
+            self.cover(ahead, budget)
         self.search.begin(k, budget)
         self.cover(k, budget)
 
@@ -82,7 +87,8 @@ class Fit:
             rivals = int(np.count_nonzero(outside > (least if k > 1 else top)))
             if rivals > _GROWTH * held and outside[_GROWTH * held] < _ALIKE * outside[0]:
                 rivals = _GROWTH * held
-            spare = int(_SPARE[self.matrix.count > 0] * (held + rivals))
+            shared = self.matrix.count > 0 and isinstance(self.matrix.source, SampleCovariance)
+            spare = int(_SPARE[shared] * (held + rivals))
             if not rivals or not self.grow(rivals + spare):
                 break
             self.search.begin(k, budget)

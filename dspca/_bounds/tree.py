@@ -25,7 +25,7 @@ _LONGEST_UNBOUNDED = 10 * USUAL_WORK  # With more than this, looser bounds begin
 _CUT, _DEEPER = 0.4, 0.3  # The most that each takes off the gap, and adds to the tree's depth.
 _DOUBLINGS = 2.5  # Of the nodes, for each level of depth. On real data it is seldom under 4.
 _FEW_SETS = 64  # With no more than 2 to this power, the tree may finish whatever the gap.
-_FEW_A_MEMBER, _CROWDED = 8, 0.75  # Variables for each member, and the share in a crowded core.
+_FEW_A_MEMBER, _CROWDED = 5, 0.75  # Variables for each member, and the share in a crowded core.
 _NEGLIGIBLE = 2e-4  # A gap so small is worth closing, but not narrowing.
 _LEARNED = 4  # Of a round's sets, those that are climbed from. The rest are found again if need be.
 

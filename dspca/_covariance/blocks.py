@@ -22,14 +22,13 @@ class Covariance:
 
     def block(self, variables: Indices) -> Floats:
         """For sorted variables. The caller must not write to it."""
-        if not np.isin(variables, self.held, assume_unique=True).all():
+        places = np.searchsorted(self.held, variables)
+        if not len(self.held) or (self.held.take(places, mode="clip") != variables).any():
             planned = self._plan(variables)
             require_matrices(5, len(planned))
             self.held, self._block = planned, self._form(planned)
-        if len(variables) == len(self.held):
-            return self._block
-        places = np.searchsorted(self.held, variables)
-        return gather(self._block, places, places)
+            places = np.searchsorted(planned, variables)
+        return self._block if len(places) == len(self.held) else gather(self._block, places, places)
 
     def magnitude(self, x: Floats) -> float:
         """At least |x|'|A||x|, beside which the rounding of x'Ax is to be judged."""

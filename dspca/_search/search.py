@@ -20,12 +20,13 @@ from dspca._search.truncation import truncate
 
 MOST_SWAPPED = 200  # Among more variables, one swap gains too little for the block that it needs.
 _MOST_SWAPPED_FREELY = 30  # The same at an effort of 0, which asks only to come within 1%.
-_FIRST_STARTS = 3  # Enough, as a rule, for a proof to begin with the optimum in hand.
+_FIRST_STARTS = 2  # With the first set, enough as a rule for a proof to begin at the optimum.
 _STARTED = 3840  # Without a survey, the starts times k, since a small set is easily missed.
 _WIDE_STARTS = 48, 384  # The least and the most that this may come to.
 _WIDE_KEPT = 8  # Of those, so many are followed to the end.
 _WIDE_WORK = 0.25 * USUAL_WORK  # On large data there are fewer starts, to stay near this.
-_PERTURBING = 0.01  # The share of the budget, up to the usual one, that perturbations may take.
+_PERTURBING = 0.01  # The share of the budget that perturbations may take.
+_THOROUGH = 10 * USUAL_WORK  # With this budget all of them are tried, and more would go unused.
 _SIZES_POLISHED = 8  # Between them, a larger set's leading part is nearly the best.
 _MOVES = 4  # The most regions that one climb passes through.
 _STAYED = 0.7  # With this share of its variables unchanged, a set has no new neighbours.
@@ -37,20 +38,24 @@ class Search:
 
     def __init__(self, pool: Pool, most: int) -> None:
         self.pool, self.incumbents = pool, Incumbents(most)
-        self.incumbents.raise_floor(1, float(pool.diagonal.max()))
+        self._offer_single()
 
     def move_to(self, pool: Pool) -> None:
         """Go on in a larger pool."""
         self.incumbents.renumber(np.searchsorted(pool.variables, self.pool.variables))
-        self.incumbents.raise_floor(1, float(pool.diagonal.max()))
         self.pool = pool
+        self._offer_single()
+
+    def _offer_single(self) -> None:
+        """The best single variable, so that every size has a set."""
+        variances = self.pool.entries.variances
+        place = np.flatnonzero(variances >= variances.max() - 1e-12 * abs(variances.max()))[:1]
+        self.incumbents.offer(place, np.ones(1), variances[place])
+        self.incumbents.raise_floor(1, float(self.pool.diagonal.max()))
 
     def begin(self, k: int, budget: Budget) -> None:
-        """Go on from the best set so far or, at first, from the most variable."""
-        if self.incumbents.values[k] > -math.inf:
-            places, x = self.incumbents.best(k)
-        else:
-            places, x = self.refit(self._by_variance(k))
+        """Climb from the best set so far."""
+        places, x = self.incumbents.best(k)
         # On a pool that may yet grow, a large set is not worth its swaps.
         swaps = self.pool.is_surveyed or k <= _MOST_SWAPPED_FREELY
         (self.climb if swaps else self._climb_by_power)(places, x, k, budget)
@@ -72,12 +77,14 @@ class Search:
         pool, until = self.pool, budget.spent + _WIDE_WORK
         if pool.is_surveyed:  # There is a good set already, so this is for the budget to allow.
             until = min(until, budget.total)
+        else:
+            self.refit(self._by_variance(k))
         # The starts thin out fast, and the last few take as long again.
         affordable = int((until - budget.spent) / (4 * step_work(pool, k)))
         seeds = self._seeds(k, budget)
         ends = seeds[:, None], np.ones((len(seeds), 1))
         if affordable >= _WIDE_KEPT or not pool.is_surveyed:
-            count = max(affordable, _FIRST_STARTS)
+            count = max(affordable, _FIRST_STARTS + 1)
             kept, fine = min(count // 6 + 1, _WIDE_KEPT), k > MOST_SWAPPED and budget.total > 0
             ends = truncated_power(pool, ends[0][:count], ends[1][:count], k, kept, budget, fine)
         for places, x in islice(zip(*ends, strict=True), None if self._swaps(k, budget) else 1):
@@ -98,18 +105,13 @@ class Search:
     def _perturb(self, k: int, budget: Budget) -> None:
         places, x = self.incumbents.best(k)
         if self._swaps(k, budget):
-            share = _PERTURBING * min(budget.total, 10 * USUAL_WORK)
+            share = _PERTURBING * min(budget.total, _THOROUGH)
             self.climb(places, x, k, budget, share)
         elif len(PERTURBATIONS) * step_work(self.pool, k) < _WIDE_WORK / 4:
             pull = self.pool.image(places, x)
-            starts = truncate(
-                np.array([perturbed(pull, i) for i in range(len(PERTURBATIONS))]),
-                k,
-                self.pool.positive,
-            )
-            ends = truncated_power(
-                self.pool, starts[0], starts[1], k, _WIDE_KEPT, budget, fine=True
-            )
+            pulls = np.array([perturbed(pull, number) for number in range(len(PERTURBATIONS))])
+            starts, X, _ = truncate(pulls, k, self.pool.positive)
+            ends = truncated_power(self.pool, starts, X, k, _WIDE_KEPT, budget, fine=True)
             self.climb(ends[0][0], ends[1][0], k, budget)
 
     @staticmethod
@@ -137,9 +139,7 @@ class Search:
         """Variables to start from: those of the widest discs or, without a survey, a sample."""
         pool = self.pool
         if pool.is_surveyed:
-            return largest(
-                pool.survey.discs(k), _WIDE_STARTS[0] * (1 + 3 * (budget.total > USUAL_WORK))
-            )
+            return largest(pool.survey.discs(k), _WIDE_STARTS[budget.total > USUAL_WORK])
         # The most variable are the likeliest, but where all are alike any may be.
         count = min(int(np.clip(_STARTED // k, *_WIDE_STARTS)), pool.n)
         ranks = np.arange(count)

@@ -17,14 +17,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 @pytest.fixture(autouse=True)
 def _blind(monkeypatch):
-    """The only set known is one faint variable."""
-
-    def begin(self, k, budget):
-        variances = self.pool.entries.variances
-        self.refit(np.where(variances > 0.02 * variances.max(), variances, np.inf).argmin()[None])
-
-    monkeypatch.setattr(Search, "begin", begin)
-    for name in "from_discs", "widely", "climb_from_vector":
+    """The only set known is the best single variable."""
+    for name in "begin", "from_discs", "widely", "climb_from_vector":
         monkeypatch.setattr(Search, name, lambda *_: None)
 
 
