@@ -34,7 +34,7 @@ studies = {
 
 def study(X, labels, k):
     # "hotelling" takes the first component out of the covariance as the toolbox does.
-    factors = dspca.sparse_pca(X, k, 2, deflation="hotelling", effort=0.1, tol=0.05)
+    factors = dspca.sparse_pca(X, k, 2, deflation="hotelling", effort=0.1)
     scores = dspca.transform(factors, X)
     classes, sizes = np.unique(labels, return_counts=True)
     common = labels == classes[sizes.argmax()]

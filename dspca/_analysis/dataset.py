@@ -126,7 +126,7 @@ class Dataset:
 
 
 def of_samples(given: check.Table, treatment: Treatment) -> Dataset:
-    """Without names or warnings, which a resample has no use for."""
+    """The dataset of a table. Without names or warnings, which a resample has no use for."""
     table, complete, n_missing = given, given, np.zeros(given.values.shape[1], dtype=np.intp)
     gaps = None if treatment.missing == "error" else Gaps(given.values)
     fill = None
@@ -194,6 +194,9 @@ def _standardise(variances: Floats, rounding: Floats, scale: bool) -> tuple[Floa
 
 
 def _are_faint(variances: Floats) -> Mask:
-    """A covariance does not tell how large the values were, so the others must set the standard."""
+    """Which variances may be only rounding.
+
+    A covariance does not tell how large the values were, so the others must set the standard.
+    """
     positive = np.sort(variances[variances > 0])
     return np.asarray(variances < (1e-9 * positive[len(positive) // 2] if len(positive) else 0))

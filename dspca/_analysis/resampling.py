@@ -29,7 +29,7 @@ def checked_settings(
     effort: Real,
     progress: Flag | None,
 ) -> tuple[Options, Treatment]:
-    """For the functions that resample, which always fit samples by the exact method."""
+    """The options of the functions that resample, which always fit samples by the exact method."""
     options = Options.checked(
         ["exact"],
         method="exact",
@@ -52,7 +52,7 @@ def checked_settings(
 
 
 class Resampler:
-    """`options` are for the fits, which need no bounds and show no bars of their own."""
+    """The fits to parts of one dataset. Their `options` show no bars of their own."""
 
     def __init__(self, dataset: Dataset, treatment: Treatment, options: Options) -> None:
         self.table, self.m, self.n = dataset.table, dataset.n_samples, len(dataset.names)
@@ -69,7 +69,10 @@ class Resampler:
     def map(
         self, fit: Callable[[Job], Value], jobs: Iterable[Job], count: int, unit: str
     ) -> Iterator[Value]:
-        """Small data get a core for each fit. A fit to large data uses them all itself."""
+        """Run the fits in order.
+
+        Small data get a core for each fit. A fit to large data uses them all itself.
+        """
         large = self.table.values.size > 2 * PIECE or self.n > 10_000
         values = (
             (fit(job) for job in jobs) if large else ordered_map(fit, jobs, halt=self.options.halt)

@@ -91,15 +91,16 @@ def sparse_pca(
         By default a data frame's columns, or else V1, V2 and so on.
     tol, maxiter : float, int
         The relative gap to solve the relaxation to, and the most steps to spend on it. Method
-        "exact" turns to the relaxation only when its effort runs out.
+        "exact" turns to the relaxation only at an effort of 10 or more.
     max_variables : int
         The most variables whose covariance is formed from samples.
     seed : int
         For method "cvx", and for the folds of ``k="auto"``.
     effort : float
-        How much work a component's proof may take. 1 is about a second's, and ``math.inf`` runs
-        until the proof is done. Work is counted, not timed, so a faster machine or more cores give
-        the same result sooner.
+        How much work a component may take under method "exact", once the covariance is at hand.
+        1 is at most about a second's, and less where no proof is in reach. 0 is the search alone,
+        with a bound that is true but far off. ``math.inf`` runs until the proof is done. Work is
+        counted, not timed, so a faster machine or more cores give the same result sooner.
     progress : bool, optional
         By default a long fit shows a bar in a terminal or a notebook.
     missing : {"error", "drop", "mean", "pairwise"}

@@ -21,7 +21,7 @@ _Sparse = tuple[Indices, Floats, float]  # A component's variables, loadings and
 
 
 class Validation:
-    """For one component after another. Each fold deflates by its own earlier components."""
+    """The folds that choose k, for each component in turn. Each deflates by its own fits."""
 
     def __init__(self, resampler: Resampler, folds: int, deflation: Deflation) -> None:
         m = resampler.m
@@ -35,7 +35,7 @@ class Validation:
         self._earlier: list[list[_Sparse]] = [[] for _ in self._folds]
 
     def choose(self, sizes: list[int]) -> ChoiceResult:
-        """Among these rising sizes."""
+        """Choose the next component's k among these rising sizes."""
         count = len(self._folds)
         outcomes = self._resampler.map(partial(self._fold, sizes), range(count), count, " folds")
         parts, levels, paths = zip(*outcomes, strict=True)
@@ -101,7 +101,7 @@ def _standard_error(values: Floats) -> Floats:
 
 
 def _mean_variance(matrix: Deflated, source: GivenCovariance | SampleCovariance) -> float:
-    """Of a direction at random among those that are left."""
+    """The variance of a direction at random among those that are left."""
     left, right = matrix.all_factors(source)
     varying = matrix.available & (source.variances > 0)
     total = source.variances[varying].sum() - np.vdot(left, right)

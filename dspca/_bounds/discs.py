@@ -10,7 +10,7 @@ from dspca._proof.budget import Budget
 
 
 def bound_by_discs(fit: Fit, k: int, budget: Budget) -> None:
-    """Survey the pool, unless that has been done. Like forming its block, this is not charged."""
+    """Survey the pool, and bound it by its discs. Like forming a block, the survey is free."""
     while not fit.pool.is_surveyed:
         np.minimum(fit.inside, fit.pool.survey.disc_bounds(fit.most), out=fit.inside)
         fit.search.from_discs(k, budget)

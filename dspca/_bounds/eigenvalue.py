@@ -15,7 +15,7 @@ _LARGEST_DIRECT = 300  # Past this, iteration and one Cholesky factorisation bea
 
 
 def bound_by_eigenvalue(fit: Fit, k: int, budget: Budget) -> None:
-    """From the pool's block if that is small or held, and otherwise from the samples."""
+    """Bound by the eigenvalue of the pool's block if that is at hand, or else of the samples."""
     pool = fit.pool
     if isinstance(pool.entries, Sampled) and pool.n > min(pool.limit, SMALL_POOL):
         operator = pool.entries.operator

@@ -22,7 +22,7 @@ _SPARE = 0.05, 0.3  # More than is needed now saves a new scan. Later components
 
 
 class Fit:
-    """For k up to `most`. It serves each k of a path in turn, rising.
+    """The work on one matrix, for k up to `most`. It serves each k of a path in turn, rising.
 
     From samples, no block of over `limit` variables is formed. Unless it `scans` all their pairs,
     the pool may be of any size.

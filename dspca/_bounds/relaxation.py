@@ -22,7 +22,7 @@ _WORKING_SET = 300, 800  # The least and the most that it may grow to: 8 k, betw
 
 @dataclass(frozen=True)
 class Relaxation:
-    """It is solved to a relative `tol`, on a pool that grows until outsiders add no more."""
+    """The step that solves the relaxation to `tol`, on a pool that grows as outsiders matter."""
 
     solver: DenseSolver
     tol: float
@@ -46,7 +46,7 @@ class Relaxation:
         fit.limited = True
 
     def _solve(self, fit: Fit, k: int, A: Floats, unit: float, budget: Budget) -> float:
-        """Return the multiplier rho, or 0 if the relaxation was too large to finish."""
+        """Bound the pool, whose block is A. Return the multiplier rho, or 0 if there is none."""
         n, rho = len(A), 0.0
         if k < n and k <= LARGEST_RELAXED:
             problem = Problem(0, k, self.tol, 1e-12, self.maxiter)

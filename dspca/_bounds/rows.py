@@ -12,16 +12,17 @@ from dspca._proof import tree
 from dspca._proof.budget import OVERHEAD, Budget
 from dspca._proof.root import PANEL, RootBound
 
-_PIECE = 2**20  # Entries for a thread to take at a time.
+_SHARED, _PIECE = 2**18, 2**20  # Entries that are worth two threads, and that one takes at once.
 _FILLING = 8  # The work of putting an entry in place, in sweeps.
 _FEWEST_SWEEPS, _USUAL_SWEEPS = 8, 16  # Enough to judge the gap by, and to come close to it.
 _GENTLE = 3  # So many steps end each run of the usual sweeps.
 _SHARE, _MOST_RUNS = 0.06, 3  # The part of the budget that may go to more runs, and all that help.
+_PULL = 0.6  # The best set's part in the first weights. The rest leaves room for its rivals.
 _CLOSE, _NEAR = 0.08, 0.002  # Stop when more could take only so much off the gap and off the value.
 
 
 def bound_by_rows(fit: Fit, k: int, budget: Budget) -> None:
-    """On the core if the pool has been surveyed, and otherwise on the whole of it."""
+    """Bound by the rows of the core if the pool has been surveyed, or else of the whole pool."""
     pool, top = fit.pool, fit.incumbents.target(k)
     if pool.is_surveyed:  # If any set passes the line, one in the core passes it by the most.
         line = line_to(fit, k, top)
@@ -40,13 +41,14 @@ def bound_by_rows(fit: Fit, k: int, budget: Budget) -> None:
 def row_bound(
     fit: Fit, places: Indices, k: int, slope: float, budget: Budget
 ) -> tuple[float, float]:
-    """On k of these places, lower by `slope` for each fewer, and a guess at how low it could go."""
+    """A bound on k of these places, lower by `slope` for each fewer, and a guess at its limit."""
     pool, n, value = fit.pool, len(places), float(fit.incumbents.values[k])
     unit = max(abs(value), float(np.abs(pool.diagonal[places]).max())) or 1.0
     rows = RootBound(
         pool.diagonal[places] / unit, _weights(fit, k)[places], k, slope / unit, tree.INSTRUCTIONS
     )
-    height = PANEL * max(min(_PIECE // n, max(n // 2, _PIECE // 16 // n)) // PANEL, 1)
+    pieces = 1 if n * n < _SHARED else max(n * n // _PIECE, 2)
+    height = PANEL * math.ceil(n / pieces / PANEL)
     firsts, executor = list(range(0, n, height)), fit.workers.executor
 
     def fill(first: int) -> None:
@@ -72,7 +74,7 @@ def row_bound(
 
 
 def _weights(fit: Fit, k: int) -> Floats:
-    """A first guess: each variable's pull on the best set, and something for those with none."""
+    """A first guess at u: each variable's pull on the best set, and its spread for other sets."""
     pull = np.abs(fit.pool.image(*fit.incumbents.best(k)))
     spread = np.sqrt(np.abs(fit.pool.diagonal))
-    return np.asarray(0.6 * pull / (pull.max() or 1) + 0.4 * spread / (spread.max() or 1))
+    return np.asarray(_PULL * pull / (pull.max() or 1) + (1 - _PULL) * spread / (spread.max() or 1))

@@ -18,8 +18,8 @@ from dspca._proof.budget import OVERHEAD, Budget
 from dspca._proof.survey import Survey
 from dspca._proof.tree import Line, Tree, Workers, core
 from dspca._search.incumbents import SLACK
+from dspca._search.moves import MOST_SWAPPED
 from dspca._search.restricted import RestrictedSearch
-from dspca._search.search import MOST_SWAPPED
 
 _WIDE_SWEEPS = 600  # What the wide search costs at a large k, for each entry of its block.
 _SEARCHED = 400  # Variables, beside those of the earlier components and those near the start.
@@ -131,7 +131,7 @@ def _allowed_places(fit: Fit) -> Indices:
 
 
 def _keep(fit: Fit, search: RestrictedSearch) -> None:
-    """On a tie the later loadings win, since they may have more of the variables asked for."""
+    """Keep the search's loadings if they are the best. On a tie they may have more variables."""
     value = search.value * search.unit
     if value > -math.inf and value + 1e-13 * abs(value) >= fit.allowed[0]:
         fit.allowed = value, fit.spread(search.places, search.x)

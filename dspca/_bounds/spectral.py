@@ -12,6 +12,7 @@ from dspca._covariance.operator import Operator
 from dspca._proof.budget import OVERHEAD, Budget
 
 _HIGHEST_RANK = 300  # A step's work grows as its square, and is then a tenth of a second.
+_MOST_COPIED = 2**25  # Entries of the samples, which is 268 MB.
 _STRIP = 64  # Rows of a large matrix at a time, which then stay in the cache.
 _FEWEST_STEPS = 4  # The first few are seldom any good.
 # After each of the first steps, the most times its last gap that the gap has been seen to be.
@@ -21,7 +22,7 @@ _STALLED = 4, 0.98  # Stop when so many steps leave this share of the gap.
 
 
 def bound_by_spectrum(fit: Fit, k: int, budget: Budget) -> None:
-    """Take its steps for as long as they gain on the other bounds."""
+    """Take the spectral bound's steps for as long as they gain on the other bounds."""
     if (factor := _factor(fit, budget)) is None:
         return
     columns, places, margin = factor
@@ -47,7 +48,8 @@ def _factor(fit: Fit, budget: Budget) -> tuple[Floats, Indices, float] | None:
     has_columns = matrix.method != "hotelling" or not matrix.loadings
     if isinstance(source, SampleCovariance) and has_columns and source.samples.m <= _HIGHEST_RANK:
         variables = matrix.available.nonzero()[0]
-        if _FEWEST_STEPS * step_work(len(variables), source.samples.m) > budget.left:
+        n, m = len(variables), source.samples.m
+        if _FEWEST_STEPS * step_work(n, m) > budget.left or n * m > _MOST_COPIED:
             return None
         columns = np.ascontiguousarray(Operator(source, matrix).columns(variables).T)
         budget.spent += 30 * columns.size

@@ -13,7 +13,7 @@ from dspca._bounds.discs import bound_by_discs
 from dspca._bounds.fit import Fit
 from dspca._proof.budget import OVERHEAD, USUAL_WORK, Budget
 from dspca._proof.tree import NODE_WORK, Line, Tree, core
-from dspca._search.search import MOST_SWAPPED
+from dspca._search.moves import MOST_SWAPPED
 
 # Smaller sets cost most to rule out when they all but touch the line. So its step is less than it
 # could be, by this share of the mean variable's worth, but never by more than that share of itself.
@@ -37,7 +37,7 @@ class Proof:
         self._exact = _Attempt(-math.inf)
 
     def begin(self, fit: Fit, k: int, budget: Budget) -> None:
-        """Give it a short try, unless the root alone would take much longer."""
+        """Give the tree a short try, unless the root alone would take much longer."""
         widest = math.sqrt(2 * _FIRST_TRY / NODE_WORK)
         if fit.pool.n > widest:
             line = line_to(fit, k, fit.incumbents.target(k))

@@ -9,7 +9,7 @@ from dspca._proof.budget import Budget
 
 
 def bound_by_variances(fit: Fit, k: int, budget: Budget) -> None:
-    """That needs a semidefinite matrix. Any other gets a bound for one variable alone."""
+    """Bound by the largest variances. Past one variable, that needs a semidefinite matrix."""
     pool, matrix = fit.pool, fit.matrix
     fit.tighten(1, float(pool.diagonal.max()))
     if matrix.source.whole:
@@ -21,7 +21,7 @@ def bound_by_variances(fit: Fit, k: int, budget: Budget) -> None:
 
 
 def bound_by_largest_entries(fit: Fit, k: int, budget: Budget) -> None:
-    """The same for a matrix that was given, with each row's largest entry for its variance."""
+    """Bound any symmetric matrix likewise, with each row's largest entry for its variance."""
     A = fit.pool.block(np.arange(fit.pool.n))
     margin = fit.pool.diagonal - A.diagonal()
     sizes = np.maximum(A.max(axis=1), -A.min(axis=1)) + margin

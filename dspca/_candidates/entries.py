@@ -20,7 +20,7 @@ class Formed:
         self.A, self.variances = A, A.diagonal()
 
     def cross(self, first: Indices, second: Indices) -> Floats:
-        """For sorted places. The caller must not write to it."""
+        """The entries at these sorted places. The caller must not write to it."""
         whole = len(first) == len(second) == len(self.A)
         return self.A if whole else gather(self.A, first, second)
 
@@ -40,7 +40,7 @@ class Formed:
 
 
 class Sampled:
-    """The same for the covariance of some variables of the samples, which is never formed whole."""
+    """The covariance of some variables of the samples, which is never formed whole."""
 
     def __init__(self, operator: Operator, variables: Indices) -> None:
         self.operator, self.variables = operator, variables

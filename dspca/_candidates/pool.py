@@ -82,7 +82,7 @@ class Pool:
         )
 
     def block(self, places: Indices) -> Floats:
-        """On sorted places. The caller must not write to it."""
+        """The block on sorted places. The caller must not write to it."""
         return self.cross(places, places)
 
     def cross(self, first: Indices, second: Indices) -> Floats:

@@ -56,7 +56,7 @@ def fit_component(fit: Fit, k: int, options: Options) -> Component:
 
 
 def _first_steps(fit: Fit, k: int, options: Options) -> Iterator[Step]:
-    """Those that are taken at any effort: enough for a good set, and for some true bound."""
+    """The steps that are taken at any effort: enough for a good set and some true bound."""
     yield bound_by_variances
     if k >= fit.matrix.available.sum():  # This is ordinary PCA.
         yield bound_by_eigenvalue
@@ -71,7 +71,7 @@ def _first_steps(fit: Fit, k: int, options: Options) -> Iterator[Step]:
 
 
 def _further_steps(fit: Fit, k: int, options: Options, budget: Budget) -> Iterator[Step]:
-    """Those that the budget pays for, cheapest first."""
+    """The steps that the budget pays for, cheapest first."""
     exact, proof = options.method == "exact", Proof()
     if not fit.scans:
         yield from [bound_by_eigenvalue] + [bound_by_spectrum] * exact
@@ -113,7 +113,7 @@ def _start_from_convex(options: Options, fit: Fit, k: int, budget: Budget) -> No
 
 
 def _buy_relaxation(options: Options, fit: Fit, k: int, budget: Budget) -> None:
-    """It is one bound among others here, so to stop short is no fault."""
+    """Solve the relaxation as one bound among others, so that to stop short is no fault."""
     flags = fit.converged, fit.limited
     Relaxation(admm, options.tol, min(options.maxiter, _BOUGHT_STEPS))(fit, k, budget)
     fit.converged, fit.limited = flags

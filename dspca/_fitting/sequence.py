@@ -77,7 +77,7 @@ def fit_path(matrix: Deflated, sizes: list[int], options: Options) -> list[Compo
             f"{min(2 * sizes[-1] + len(matrix.used), matrix.n):,}; raise that"
         )
     if not scans and isinstance(source, SampleCovariance):
-        limit = min(limit, _FORMED_FOR_A_SEARCH)
+        limit = min(limit, max(_FORMED_FOR_A_SEARCH, 2 * sizes[-1] + len(matrix.used)))
     with closing(Fit(matrix, sizes[-1], options.nonnegative, limit, scans)) as fit:
         found = [fit_component(fit, k, options) for k in sizes]
     for component in found:

@@ -41,7 +41,7 @@ class Neighbours:
 
     @classmethod
     def of(cls, n: int, depth: int, tiles: Iterable[Tile]) -> Self:
-        """The tiles must cover the upper triangle, those on the diagonal being square."""
+        """The lists from tiles that cover the upper triangle, square ones on the diagonal."""
         shortlists = Shortlists(n, max(depth, 1))
         for top, left, tile in tiles:
             offer = shortlists.offer_singles if tile.dtype == np.float32 else shortlists.offer
@@ -70,7 +70,7 @@ class Neighbours:
         return Neighbours(sizes, partners)
 
     def radii(self, k: int) -> Floats:
-        """Of Gershgorin's discs for k variables."""
+        """The radii of Gershgorin's discs for k variables."""
         listed = self.sizes[:, : k - 1]
         radii: Floats = listed.sum(axis=1) + (k - 1 - listed.shape[1]) * self.sizes[:, -1]
         return radii

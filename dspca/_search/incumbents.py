@@ -11,7 +11,7 @@ _TIE = 1e-13  # Values this close differ by rounding alone.
 
 
 class Incumbents:
-    """`values[r]` is the most variance found with r variables or fewer.
+    """The best sets. `values[r]` is the most variance found with r variables or fewer.
 
     `floors[r]` may be higher, by what rounding margins add to a set. No bound can get under it.
     """
@@ -47,7 +47,7 @@ class Incumbents:
         np.maximum(self.floors[size:], floor, out=self.floors[size:])
 
     def renumber(self, places: Indices) -> None:
-        """For a larger pool, in which the old one's variables are at these places."""
+        """Renumber the sets for a larger pool, in which the old one is at these places."""
         self._lists = [(places[old], x) for old, x in self._lists]
 
     def target(self, k: int) -> float:
@@ -56,7 +56,7 @@ class Incumbents:
         return floor + SLACK * abs(floor)
 
     def slopes(self, k: int, top: float) -> Floats:
-        """Of the lines from the floors at 1 to k - 1 variables up to `top` at k."""
+        """The slopes of the lines from the floors at 1 to k - 1 variables up to `top` at k."""
         return np.asarray((top - self.floors[1:k]) / np.arange(k - 1, 0, -1))
 
     def step(self, k: int, top: float) -> float:
