@@ -68,6 +68,13 @@ def root(const double[::1] room, const double[::1] sums, const double[::1] edges
     return bytes(packed)
 
 
+def guesses(bytes node):
+    """The node's u and h, by candidate."""
+    cdef const Entry* entries = <const Entry*><const char*>node
+    cdef int i, count = (<const Tail*>(entries + len(node) // sizeof(Entry) - 1)).count
+    return [entries[i].weight for i in range(count)], [entries[i].level for i in range(count)]
+
+
 def without(bytes node, int variable):
     """The node less this candidate. Nothing is left if it is the last, or is included."""
     cdef const Entry* entries = <const Entry*><const char*>node

@@ -20,7 +20,7 @@ PANEL = LANES  # The loops below spell it out, since Cython wants a literal for 
 
 @cython.final
 cdef class RootBound:
-    """For a matrix in units that make the bound near 1. `weights` are a first guess at u.
+    """For a matrix in units that make the bound near 1. `weights` and `levels` guess u and h.
 
     No h goes under `least_level`, so the bound is lower by that much for each variable fewer.
     `estimate` is a guess at the least bound that any u and h would give.
@@ -35,7 +35,7 @@ cdef class RootBound:
     cdef float[::1] B, u, h, g, inverse, excess, counts, goal, outlook, least_weight
     cdef float[:, ::1] memory  # Of each variable's last step.
 
-    def __init__(self, diagonal, weights, int k, double least_level, int instructions):
+    def __init__(self, diagonal, weights, levels, int k, double least_level, int instructions):
         self.n, self.partners, self.sums = len(diagonal), k - 1, sums_for(instructions)
         cdef Py_ssize_t width = (self.n + LANES - 1) // LANES * LANES
         self.diagonal, self.rows = diagonal, np.arange(self.n, dtype=np.intc)
@@ -44,11 +44,11 @@ cdef class RootBound:
         self.B = spacious[-spacious.ctypes.data % 64 // 4:]  # On a cache line.
         vectors = np.ones((8, width), dtype=np.float32)
         vectors[0, :self.n] = np.clip(weights, LEAST_WEIGHT, 1)
-        vectors[1] = max(0.8 / k, self.least_level)  # The last partner is a little under the mean.
+        vectors[1, :self.n] = np.maximum(levels, self.least_level)
         self.u, self.h, self.goal, self.outlook = vectors[:4]
         self.g, self.inverse, self.excess, self.counts = vectors[4:]
         self.memory = np.repeat(np.float32([[0], [0], [0], [1.5], [0.5]]), width, axis=1)
-        self.least_weight = np.maximum(np.float32(0.4) * vectors[0], np.float32(LEAST_WEIGHT))
+        self.least_weight = np.maximum(np.float32(0.5) * vectors[0], np.float32(LEAST_WEIGHT))
         self.prepare()
 
     def fill(self, const double[:, ::1] strip, Py_ssize_t first, double scale):
@@ -86,11 +86,15 @@ cdef class RootBound:
             links *= 1 + 16 * FLT_EPSILON
             if not self.diagonal[i] + links <= bound:
                 bound = self.diagonal[i] + links if links < INFINITY else INFINITY
-            mean += self.u[i] * self.u[i] * (self.diagonal[i] + links)
-            mass += self.u[i] * self.u[i]
+            mean += self.share(i) * (self.diagonal[i] + links)
+            mass += self.share(i)
         self.move_towards(mean / mass, gently)
         self.prepare()
         return bound + 1e-15 * fabs(bound)
+
+    cdef float share(self, Py_ssize_t i) noexcept:
+        """Row i's weight in a mean of the sums. One that is held up has a sum that says nothing."""
+        return self.u[i] * self.u[i] if self.u[i] > self.least_weight[i] else 1e-12
 
     cdef void move_towards(self, double value, bint gently) noexcept:
         """The tree's own step aims each sum at 1, so each row is put in units of its goal."""
@@ -102,7 +106,8 @@ cdef class RootBound:
         for i in range(self.n):
             if self.h[i] == self.least_level:
                 self.counts[i] = max(self.counts[i], <float>self.partners)
-            self.goal[i], self.g[i] = max(value - self.diagonal[i], 1e-4), self.u[i] * self.u[i]
+            self.goal[i] = max(value - self.diagonal[i], 1e-4)
+            self.g[i], self.inverse[i] = self.u[i], self.share(i)  # Until `prepare`.
             # With no parent node, rows start far off. The constants affect speed alone.
             steps.level_rate[i] = 0.7 if gently else 1.2
             steps.move[i] *= not gently
@@ -113,14 +118,15 @@ cdef class RootBound:
             self.sums.adjust(i, self.partners, &self.excess[0], &self.counts[0], &steps,
                              &self.u[0], &self.h[0], &self.outlook[0])
         for i in range(self.n):
-            gain += self.g[i] * self.outlook[i] * self.goal[i]
-            mass += self.g[i]
+            gain += self.inverse[i] * self.outlook[i] * self.goal[i]
+            mass += self.inverse[i]
             heaviest = max(heaviest, self.u[i])
         self.estimate = value + gain / mass
         for i in range(self.n):
-            self.h[i] *= pow(self.g[i] / (self.u[i] * self.u[i]), 0.3 * (1 - min(self.u[i], 1.0)))
+            self.h[i] *= pow(self.g[i] / self.u[i], 0.6 * (1 - min(self.u[i], 1.0)))
             self.h[i] = max(self.h[i] * self.goal[i], self.least_level)
-            # A weak row's sum hardly answers to its u, which would sink, and be slow to come back.
+            # Until h has settled, a weak row's u would sink too far, and be slow to come back.
+            self.least_weight[i] = max(<float>0.93 * self.least_weight[i], LEAST_WEIGHT)
             self.u[i] = max(self.u[i] / heaviest, self.least_weight[i])
 
     cdef void prepare(self) noexcept:

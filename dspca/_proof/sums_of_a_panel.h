@@ -107,7 +107,7 @@ TARGET static inline Floats NAMED(growth)(Floats move) {
 }
 
 /* After `estimate`, move each h towards `wanted` partners, and each u towards v = 1. A variable's
-steps shrink when they change sign, and h stays under the mean of the entries above it, which may all
+steps shrink when they change sign, and h stays under the entries above it if those all but
 tie. The constants affect speed alone. */
 TARGET static inline void NAMED(adjust)(
     ptrdiff_t first, float wanted, const float *excess, const float *partners, const Steps *steps,
@@ -131,7 +131,7 @@ TARGET static inline void NAMED(adjust)(
         const Floats move = CLAMP(push + AT(Floats, steps->move + i) * 0.23f, -1.0f, 1.0f);
         const Floats moved = CLAMP(u * NAMED(growth)(move), LEAST_WEIGHT, 4.0f);
         const Floats follow = (u / moved - 1) * LESSER(u, one) * 0.4f + 1;
-        const Floats rise = LESSER(level_rate * tail * crowd, mean * 0.9f);
+        const Floats rise = LESSER(level_rate * tail * crowd, mean * (mean * 60 + 0.9f));
         AT(Floats, outlook + i) = error - h * (count - wanted) * tail * crowd * 0.5f;
         AT(Floats, weight + i) = moved;
         AT(Floats, level + i) = CLAMP(h * follow * NAMED(growth)(rise), 1e-6f, 4.0f);

@@ -1,5 +1,6 @@
 """What an effort buys. Work is counted here, and timed in the benchmarks."""
 
+import awkward
 import numpy as np
 import pytest
 import scipy.linalg
@@ -57,14 +58,12 @@ def test_more_effort_narrows_a_gap_that_it_cannot_close():
 def test_a_large_effort_buys_the_relaxation(monkeypatch):
     """On a banded matrix it is far tighter than the tree's bound."""
     A = scipy.linalg.toeplitz(0.8 ** np.arange(100))
-    monkeypatch.setattr(
-        Tree, "advance", lambda self, workers, budget, most: budget_out(budget, most)
-    )
 
-    def budget_out(budget, most):
+    def get_nowhere(self, workers, budget, most):
         budget.spent += most
         return []
 
+    monkeypatch.setattr(Tree, "advance", get_nowhere)
     usual, large = (dspca.sparse_pca(A, 20, covariance=True, effort=e) for e in (1, 10))
     relaxed = dspca.sparse_pca(A, 20, covariance=True, method="sdp", tol=0.01)["upper_bound"][0]
     assert large["upper_bound"][0] < 1.01 * relaxed < 0.99 * usual["upper_bound"][0]
@@ -102,8 +101,14 @@ def test_the_search_alone_finds_a_factor_among_many_samples(form, options, no_su
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("family", ["noise", "indefinite", "equicorrelated", "negative"])
-def test_the_free_bound_holds_for_any_symmetric_matrix(family, no_survey):
-    for A in matrix(family, 9), np.ones((9, 9)) - np.eye(9), np.cov(factor_data(5, 9).T):
+def test_the_free_bound_holds_for_any_symmetric_matrix(family, no_survey, monkeypatch):
+    awkward.switch_off_the_search(monkeypatch)
+    for A in (
+        matrix(family, 9),
+        np.ones((9, 9)),
+        np.ones((9, 9)) - np.eye(9),
+        np.cov(factor_data(5, 9).T),
+    ):
         bounds = dspca.sparse_pca_path(A, range(1, 10), covariance=True, effort=0)["upper_bound"]
         best = np.array([best_variance(A, k) for k in range(1, 10)])
         assert np.isfinite(bounds).all() and (bounds >= best - 1e-12).all()

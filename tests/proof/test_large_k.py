@@ -5,7 +5,14 @@ import numpy as np
 import pytest
 import scipy.sparse
 from awkward import BATCHES, seeded
-from support import DEFLATIONS, assert_bounded, best_nonnegative, best_orthogonal, genes
+from support import (
+    DEFLATIONS,
+    assert_bounded,
+    best_nonnegative,
+    best_orthogonal,
+    best_variance,
+    genes,
+)
 
 import dspca
 from dspca._bounds import rows
@@ -13,6 +20,7 @@ from dspca._bounds.tree import Proof
 from dspca._fitting import component
 from dspca._proof import tree
 from dspca._proof.branching import instruction_sets
+from dspca._proof.root import RootBound
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -81,6 +89,27 @@ def test_where_one_factor_makes_the_bound_tight(k, given, one_bound):
     data = np.cov(X.T) + 0.1 * np.eye(70) if given else X
     bound = dspca.sparse_pca(data, k, covariance=given)["upper_bound"][0] - 0.1 * given
     assert best * (1 - 1e-12) <= bound < best * 1.01
+
+
+def test_what_a_factor_leaves_out_is_added(one_bound):
+    """A is of rank one but for a pair with no variance, and a covariance that makes it the best."""
+    A = np.pad(np.ones((6, 6)), (0, 2))
+    A[6, 7] = A[7, 6] = 5
+    assert dspca.sparse_pca(A, 3, covariance=True)["upper_bound"][0] >= 5
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_the_row_bound_falls_by_its_least_level_for_each_variable_fewer(batch):
+    for random in seeded(batch, 0.03):
+        A = awkward.symmetric(random, n := random.integers(4, 10))
+        k, A = random.integers(2, n + 1), A / (np.abs(A).max() or 1) / n
+        level = random.uniform(0, 1 / n)
+        bound = RootBound(A.diagonal().copy(), *random.random((2, n)), k, level, tree.INSTRUCTIONS)
+        bound.fill(A, 0, 1.0)
+        most = max(best_variance(A, size) + (k - size) * level for size in range(1, k + 1))
+        for sweep in range(20):
+            bound.sweep(0, n)
+            assert bound.adjust(sweep > 15) >= most - 1e-15
 
 
 @pytest.mark.parametrize("name", KNOWN)

@@ -58,6 +58,12 @@ def test_a_path_is_proved_at_every_k():
     assert np.allclose(path["variance"][[4, 9, 19, 29]], OPTIMA["colon"][:4], rtol=1e-6)
 
 
+@pytest.mark.parametrize("name", ["colon", "lymphoma", "liver", "srbct"])
+@pytest.mark.parametrize("deflation", ["projection", "schur"])
+def test_the_usual_job_is_proved(name, deflation):
+    assert dspca.sparse_pca(genes(name), 10, 3, scale=True, deflation=deflation)["optimal"].all()
+
+
 def test_near_ties_are_proved_at_every_k():
     """Neighbouring wavelengths of a spectrum are all but duplicates."""
     assert all(fit("tecator", k)["optimal"][0] for k in range(11, 28, 2))
