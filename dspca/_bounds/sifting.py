@@ -123,7 +123,7 @@ def _sift(
 
 def _is_proved(fit: Fit, k: int) -> bool:
     value = fit.allowed[0]
-    return value > -math.inf and fit.bound(k) - value <= 10 * SLACK * abs(value)
+    return value > -math.inf and fit.bound(k) - value <= 2 * SLACK * abs(value)
 
 
 def _allowed_places(fit: Fit) -> Indices:
