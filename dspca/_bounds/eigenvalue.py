@@ -10,6 +10,7 @@ from dspca._linalg.subspace import leading_eigenpairs
 from dspca._proof.budget import Budget
 
 SMALL_POOL = 1000  # Up to here its block's eigenvalue takes a few hundredths of a second.
+_PRODUCTS = 100  # About what the iteration takes.
 _FAR, _ROUGH = 0.2, 2e-3  # A bound that far over the best set need be known only so well.
 _LARGEST_DIRECT = 300  # Past this, iteration and one Cholesky factorisation beat LAPACK's solver.
 
@@ -18,14 +19,16 @@ def bound_by_eigenvalue(fit: Fit, k: int, budget: Budget) -> None:
     """Bound by the eigenvalue of the pool's block if that is at hand, or else of the samples."""
     pool = fit.pool
     if isinstance(pool.entries, Sampled) and pool.n > min(pool.limit, SMALL_POOL):
-        operator = pool.entries.operator
+        operator, work = pool.entries.operator, _PRODUCTS * pool.entries.image_work(pool.n)
+        if fit.scans and k < pool.n and work > budget.left:  # Without a scan it is the only bound.
+            return
         bound, certain = operator.bound(k)
         if certain:
             fit.ceilings[k] = min(fit.ceilings[k], bound)
         fit.likely = bound
         value, vector = operator.top.value, operator.top.vector[pool.variables]
         fit.converged &= operator.top.residual <= 1e-6 * abs(value) + 1e-14 * fit.matrix.taken
-        budget.spent += 100 * pool.entries.image_work(pool.n)
+        budget.spent += work
     elif k >= pool.n or pool.n <= SMALL_POOL or _work(pool.n) <= budget.left:
         A, unit = pool.whole()
         bound, vector = proved_top(A, fit.incumbents.target(k) / unit, budget)
@@ -55,7 +58,7 @@ def proved_top(M: Floats, enough: float, budget: Budget) -> tuple[float, Floats]
 
 def _work(n: int) -> float:
     """The work of the iteration and of the factorisation that confirms it."""
-    return 100 * n * n + n**3 / 30
+    return _PRODUCTS * n * n + n**3 / 30
 
 
 def estimate_top(M: Floats, tol: float, start: Floats | None = None) -> tuple[float, Floats]:

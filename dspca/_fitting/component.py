@@ -30,6 +30,7 @@ Step = Callable[[Fit, int, Budget], None]
 
 _TREE_FIRST = 100  # Past this k a proof is rare, and the survey costs more than the row bound.
 _DENSE = 0.1  # With this share of the variables, the spectral bound may beat the row bound.
+_NOISY = 0.15  # With this gap at the root, a search has many ends that are nearly as good.
 _FLAT = 1e-3  # If k steps add only this share, the last variables add next to nothing.
 _RELAXING = 10 * USUAL_WORK  # A budget that can spare the seconds that the relaxation takes.
 _BOUGHT_STEPS = 300  # Of the relaxation, when it is not the method. Its bound holds at any step.
@@ -78,7 +79,7 @@ def _further_steps(fit: Fit, k: int, options: Options, budget: Budget) -> Iterat
         return
     if not exact:
         solver = admm if options.method == "sdp" else ascend_constrained
-        yield _search_widely
+        yield from [_search_widely, _search_thoroughly]
         yield Relaxation(solver, options.tol, options.maxiter)
         return
     top = fit.incumbents.target(k)
@@ -89,6 +90,8 @@ def _further_steps(fit: Fit, k: int, options: Options, budget: Budget) -> Iterat
     yield bound_by_rows
     if tree_first := not fit.limited and is_in_reach(fit, k, budget):
         yield proof.go_on
+    if fit.limited or fit.root[0] > _NOISY:
+        yield _search_thoroughly
     if not tree_first or k > _TREE_FIRST or k > _DENSE * fit.matrix.n:
         before = fit.ceilings[k]
         yield bound_by_spectrum
@@ -103,6 +106,10 @@ def _search_widely(fit: Fit, k: int, budget: Budget) -> None:
     fit.search.widely(k, budget)
     if fit.cover(k, budget):
         bound_by_variances(fit, k, budget)
+
+
+def _search_thoroughly(fit: Fit, k: int, budget: Budget) -> None:
+    fit.search.thoroughly(k, budget)
 
 
 def _start_from_convex(options: Options, fit: Fit, k: int, budget: Budget) -> None:

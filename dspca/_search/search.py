@@ -20,6 +20,7 @@ _WIDE_KEPT = 8  # Of those, so many are followed to the end.
 _WIDE_WORK = 0.25 * USUAL_WORK  # On large data there are fewer starts, to stay near this.
 _PERTURBING = 0.01  # The share of the budget that perturbations may take.
 _THOROUGH = 10 * USUAL_WORK  # With this budget all of them are tried, and more would go unused.
+_MOST_DISCS, _THOROUGH_SHARE = 250, 0.12  # Where no proof will find the best: starts, and budget.
 _SIZES_POLISHED = 8  # Between them, a larger set's leading part is nearly the best.
 
 
@@ -66,6 +67,16 @@ class Search(Moves):
                 break
         if budget.left > 0 and k < pool.n:
             self._perturb(k, budget)
+
+    def thoroughly(self, k: int, budget: Budget) -> None:
+        """Climb from each of many discs. On noise a start's promise says little of its end."""
+        if not self.pool.is_surveyed or not self._swaps(k, budget):
+            return
+        until, discs = budget.spent + _THOROUGH_SHARE * budget.total, self.pool.survey.discs(k)
+        for centre in largest(discs, min(_STARTED // k, _MOST_DISCS)):
+            if discs[centre] > self.incumbents.values[k] and budget.spent < until:
+                self.climb(np.array([centre]), np.ones(1), k, budget)
+        self._perturb(k, budget)
 
     def fewer(self, k: int, budget: Budget) -> None:
         """Search at smaller sizes, where a line up to the best set would pass closest."""

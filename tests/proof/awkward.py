@@ -29,7 +29,7 @@ def start_from_a_pool_of_k(monkeypatch):
 def switch_off_the_search(monkeypatch):
     """The only sets known are then the best single variable, and those that the tree reports."""
     monkeypatch.setattr(Search, "climb", lambda self, places, x, *_: (places, x))
-    for name in "begin", "fewer", "from_discs", "widely", "climb_from_vector":
+    for name in "begin", "fewer", "thoroughly", "from_discs", "widely", "climb_from_vector":
         monkeypatch.setattr(Search, name, lambda *_: None)
     start_from_a_pool_of_k(monkeypatch)
 

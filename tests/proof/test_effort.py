@@ -49,6 +49,13 @@ def test_with_no_proof_in_reach_it_stops(k, work):
     assert not result["optimal"][0] and work[0] < 0.3
 
 
+def test_a_dear_eigenvalue_is_not_begun(work):
+    random = np.random.default_rng(0)
+    X = scipy.sparse.csr_array((random.random(10**5), random.integers(20_000, size=(2, 10**5))))
+    dspca.sparse_pca(X, 10, scale=True, effort=0.03, max_variables=100)
+    assert work[0] < 0.045
+
+
 def test_more_effort_narrows_a_gap_that_it_cannot_close():
     A = matrix("noise", 300)
     usual, more = (dspca.sparse_pca(A, 14, covariance=True, effort=e) for e in (1, 2))

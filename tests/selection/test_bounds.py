@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.fixture(autouse=True)
 def _blind(monkeypatch):
     """The only set known is the best single variable."""
-    for name in "begin", "from_discs", "widely", "climb_from_vector":
+    for name in "begin", "from_discs", "widely", "thoroughly", "climb_from_vector":
         monkeypatch.setattr(Search, name, lambda *_: None)
 
 

@@ -42,6 +42,12 @@ def test_gene_data(name, k, best, bound, method):
     assert not result["bound_is_loose"][0]
 
 
+@pytest.mark.parametrize("method", ["exact", "sdp"])
+def test_without_a_proof_noise_gets_the_best_known_set(method):
+    X = np.random.default_rng(0).normal(size=(100, 1000))
+    assert dspca.sparse_pca(X, 10, method=method, tol=0.1)["variance"][0] > 3.30355
+
+
 @pytest.mark.parametrize("deflation", DEFLATIONS)
 @pytest.mark.parametrize(
     "options",
