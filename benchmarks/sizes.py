@@ -51,7 +51,7 @@ def limits():
 
 
 def beside_abess():
-    """It is given the covariance, untimed, since on wide samples its answers are wrong."""
+    """Whole jobs beside abess, which is given the covariance, untimed."""
     for name, scale, count, k in [
         ("colon", True, 3, 10),
         ("liver", True, 3, 50),
